@@ -1,0 +1,207 @@
+package plant
+
+import "math"
+
+const secondsPerHour = 3600
+
+// MaxPairs is the most RC pairs that a cell may have.
+const MaxPairs = 4
+
+// RC is a resistor and a capacitor in parallel.
+type RC struct {
+	RtOhm float64
+	TauS  float64
+}
+
+// Cell describes one cell.
+type Cell struct {
+	OCV        *OCV
+	CapacityAh float64
+	RsOhm      float64
+	Pairs      []RC // from 1 to MaxPairs
+
+	// The η of dz/dt = −η·i/Q in each direction.
+	DischargeEfficiency float64
+	ChargeEfficiency    float64
+
+	MinVoltageV   float64
+	MaxVoltageV   float64
+	MaxDischargeA float64
+	MaxChargeA    float64 // a magnitude
+}
+
+// Pack is Series × Parallel identical cells, at rest at InitialSoC.
+type Pack struct {
+	Cell
+	Series     int
+	Parallel   int
+	InitialSoC float64
+}
+
+// NominalVoltageV is the pack's open-circuit voltage at half charge.
+func (p Pack) NominalVoltageV() float64 {
+	v, _ := p.OCV.At(0.5)
+	return v * float64(p.Series)
+}
+
+// pair is an RC pair at pack scale, with the constants of its exact step.
+type pair struct {
+	voltageV  float64
+	ohm       float64
+	farad     float64
+	decay     float64 // a = exp(−Δt/τ)
+	meanDecay float64 // mean of exp(−t/τ) over the step
+	heatS     float64 // mean of exp(−2t/τ), divided by Rt
+}
+
+func (p *pair) set(ohm, tauS, stepS float64) {
+	x := stepS / tauS
+	p.ohm, p.farad = ohm, tauS/ohm
+	p.decay = math.Exp(-x)
+	p.meanDecay = -math.Expm1(-x) / x
+	p.heatS = p.meanDecay * (1 + p.decay) / (2 * ohm)
+}
+
+// Battery is a pack in operation. Its currents and voltages are the pack's.
+type Battery struct {
+	pack   Pack
+	stepS  float64
+	series float64
+
+	rsOhm    float64
+	socPerA  float64 // Δt/Q
+	pairs    [MaxPairs]pair
+	numPairs int
+	// The parts of meanOhm and endOhm that do not depend on the state.
+	fixedMeanOhm, fixedEndOhm, slopeOhmPerV float64
+
+	soc      float64
+	ocvV     float64
+	voltageV float64
+	// Over the coming step, the mean voltage is meanV − meanOhm·i and the
+	// final one is endV − endOhm·i.
+	meanV, meanOhm, endV, endOhm float64
+
+	heatJ, coulombicJ float64
+}
+
+// NewBattery returns the pack, ready to advance by stepS at a time.
+func NewBattery(p Pack, stepS float64) *Battery {
+	b := &Battery{pack: p, stepS: stepS, series: float64(p.Series), numPairs: len(p.Pairs), soc: p.InitialSoC}
+	b.setCircuit(p.CapacityAh, p.RsOhm, p.Pairs)
+	b.voltageV = b.ocvV
+	return b
+}
+
+// setCircuit scales one cell's values to the pack.
+func (b *Battery) setCircuit(capacityAh, rsOhm float64, pairs []RC) {
+	parallel := float64(b.pack.Parallel)
+	b.rsOhm = rsOhm * b.series / parallel
+	b.socPerA = b.stepS / (secondsPerHour * capacityAh * parallel)
+	b.slopeOhmPerV = b.series * b.socPerA * (b.pack.DischargeEfficiency + b.pack.ChargeEfficiency) / 2
+	b.fixedMeanOhm, b.fixedEndOhm = b.rsOhm, b.rsOhm
+	for n, rc := range pairs {
+		p := &b.pairs[n]
+		p.set(rc.RtOhm*b.series/parallel, rc.TauS, b.stepS)
+		b.fixedMeanOhm += p.ohm * (1 - p.meanDecay)
+		b.fixedEndOhm += p.ohm * (1 - p.decay)
+	}
+	b.lookAhead()
+}
+
+func (b *Battery) lookAhead() {
+	v, slope := b.pack.OCV.At(b.soc)
+	b.ocvV = v * b.series
+	meanV, endV := b.ocvV, b.ocvV
+	for n := range b.pairs[:b.numPairs] {
+		p := &b.pairs[n]
+		meanV -= p.voltageV * p.meanDecay
+		endV -= p.voltageV * p.decay
+	}
+	slopeOhm := slope * b.slopeOhmPerV
+	b.meanV, b.meanOhm = meanV, b.fixedMeanOhm+slopeOhm/2
+	b.endV, b.endOhm = endV, b.fixedEndOhm+slopeOhm
+}
+
+// Step holds currentA for one step, whatever the limits.
+//
+// With d = vC − Rt·i at the start, vC(t) = Rt·i + d·exp(−t/τ), and the pair's
+// heat is the integral of vC²/Rt.
+func (b *Battery) Step(currentA float64) {
+	dropV := b.rsOhm * currentA
+	heatW := dropV * currentA
+	for n := range b.pairs[:b.numPairs] {
+		p := &b.pairs[n]
+		steadyV := p.ohm * currentA
+		d := p.voltageV - steadyV
+		heatW += currentA*(steadyV+2*d*p.meanDecay) + d*d*p.heatS
+		p.voltageV = steadyV + d*p.decay
+		dropV += p.voltageV
+	}
+	eta := b.pack.DischargeEfficiency
+	if currentA < 0 {
+		eta = b.pack.ChargeEfficiency
+	}
+	b.soc -= eta * b.socPerA * currentA
+	startV := b.ocvV
+	b.lookAhead()
+	b.voltageV = b.ocvV - dropV
+	b.heatJ += heatW * b.stepS
+	b.coulombicJ += (eta - 1) * currentA * (startV + b.ocvV) * (b.stepS / 2)
+}
+
+// SoC returns the true state of charge.
+func (b *Battery) SoC() float64 { return b.soc }
+
+// VoltageV returns the terminal voltage at the end of the last step.
+func (b *Battery) VoltageV() float64 { return b.voltageV }
+
+// storedJ is the chemical energy Q·∫OCV dz plus ½·C·v² of each pair.
+func (b *Battery) storedJ() float64 {
+	energyJ := b.series * b.pack.OCV.area(b.soc) * b.stepS / b.socPerA
+	for _, p := range b.pairs[:b.numPairs] {
+		energyJ += p.farad * p.voltageV * p.voltageV / 2
+	}
+	return energyJ
+}
+
+// powerAt is the mean power that currentA would give over the coming step.
+func (b *Battery) powerAt(currentA float64) float64 {
+	return (b.meanV - b.meanOhm*currentA) * currentA
+}
+
+// currentFor inverts powerAt.
+func (b *Battery) currentFor(powerW float64) float64 {
+	return sourceCurrent(b.meanV, b.meanOhm, powerW)
+}
+
+// sourceCurrent returns the smaller root of (V − R·i)·i = P, or +Inf for a
+// power that the source cannot give.
+func sourceCurrent(voltageV, ohm, powerW float64) float64 {
+	disc := voltageV*voltageV - 4*ohm*powerW
+	if disc <= 0 || voltageV <= 0 {
+		if powerW > 0 {
+			return math.Inf(1)
+		}
+		return (voltageV - math.Sqrt(disc)) / (2 * ohm)
+	}
+	return 2 * powerW / (voltageV + math.Sqrt(disc))
+}
+
+// currentRange returns the currents that keep the coming step within the
+// current, voltage and charge limits, and below the point of greatest power.
+// It always holds zero: protection opens a switch, it cannot force a current.
+func (b *Battery) currentRange() span {
+	p := &b.pack
+	parallel := float64(p.Parallel)
+	hi := min(p.MaxDischargeA*parallel, (b.endV-p.MinVoltageV*b.series)/b.endOhm,
+		b.soc/(p.DischargeEfficiency*b.socPerA), b.meanV/(2*b.meanOhm))
+	lo := max(-p.MaxChargeA*parallel, (b.endV-p.MaxVoltageV*b.series)/b.endOhm,
+		(b.soc-1)/(p.ChargeEfficiency*b.socPerA))
+	return span{min(lo, 0), max(hi, 0)}
+}
+
+// span is a closed interval.
+type span struct{ lo, hi float64 }
+
+func (s span) clamp(x float64) float64 { return min(max(x, s.lo), s.hi) }

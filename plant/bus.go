@@ -1,0 +1,144 @@
+package plant
+
+import "math"
+
+// Mode says what is connected to the battery.
+type Mode int
+
+// The ways in which a [Bus] can be wired.
+const (
+	Hybrid      Mode = iota // the supercapacitor carries what the battery does not
+	BatteryOnly             // the supercapacitor is disconnected
+	Imposed                 // a cycler or charger sets the battery's current
+)
+
+// Command is a controller's request for one step.
+type Command struct {
+	Mode       Mode
+	BatteryW   float64 // the battery's share of demand, before injection
+	ImposedA   float64 // in place of BatteryW when Mode is Imposed
+	InjectionA float64 // added to the battery's current
+	// The controller's own limits on total current, with MinA ≤ 0 ≤ MaxA.
+	MinA, MaxA float64
+}
+
+// Flow is what happened over one step. DemandW = BatteryW + SupercapW + UnmetW.
+type Flow struct {
+	DemandW    float64
+	BatteryW   float64
+	SupercapW  float64 // at the bus
+	UnmetW     float64 // negative for dumped regeneration
+	BatteryA   float64
+	InjectionA float64 // the part of BatteryA that is injection
+	// LimitA is the battery's limit in the direction of UnmetW, when that is not zero.
+	LimitA float64
+}
+
+// Bus joins the two stores. It stands for the converter's inner loop and the
+// protection circuits, which act within a step and so know the true limits.
+type Bus struct {
+	Battery   *Battery
+	Supercap  *Supercap
+	converter Converter
+	stepS     float64
+
+	batteryStartJ float64
+	// Sums of power over the steps.
+	demandW, unmetW, dumpedW, converterW, throughputW float64
+}
+
+// NewBus connects a pack and a bank.
+func NewBus(p Pack, b Bank, c Converter, stepS float64) *Bus {
+	bus := &Bus{Battery: NewBattery(p, stepS), Supercap: NewSupercap(b, stepS), converter: c, stepS: stepS}
+	bus.batteryStartJ = bus.Battery.storedJ()
+	return bus
+}
+
+// Step carries out c as far as the limits allow and writes the outcome to f.
+// Injection gives way first, then the other store takes over, and only then is
+// demand unmet. Under [Imposed], demandW is unused: the demand is whatever power
+// the imposed current takes.
+func (bus *Bus) Step(demandW float64, c *Command, f *Flow) {
+	allowed := bus.Battery.currentRange()
+	allowed = span{max(allowed.lo, c.MinA), min(allowed.hi, c.MaxA)}
+	*f = Flow{DemandW: demandW}
+	loadW := demandW
+	switch c.Mode {
+	case Hybrid:
+		bus.share(c, allowed, f)
+	case BatteryOnly:
+		bus.drawBattery(demandW, 0, allowed, f)
+		f.UnmetW = demandW - f.BatteryW
+	case Imposed:
+		loadW = bus.impose(c, allowed, f)
+	}
+	bus.Battery.Step(f.BatteryA)
+
+	bus.demandW += f.DemandW
+	bus.throughputW += math.Abs(loadW - f.UnmetW)
+	if f.UnmetW > 0 {
+		bus.unmetW += f.UnmetW
+		f.LimitA = allowed.hi
+	} else if f.UnmetW < 0 {
+		bus.dumpedW -= f.UnmetW
+		f.LimitA = allowed.lo
+	}
+}
+
+// drawBattery sets the battery's part of f. Clamping the sum of the share and
+// the injection is what sheds the injection first.
+func (bus *Bus) drawBattery(shareW, injectionA float64, allowed span, f *Flow) {
+	shareA := bus.Battery.currentFor(shareW)
+	f.BatteryA = allowed.clamp(shareA + injectionA)
+	f.InjectionA = f.BatteryA - allowed.clamp(shareA)
+	f.BatteryW = shareW // exact, so that a converter with nothing to do can rest
+	if f.BatteryA != shareA {
+		f.BatteryW = bus.Battery.powerAt(f.BatteryA)
+	}
+}
+
+func (bus *Bus) share(c *Command, allowed span, f *Flow) {
+	bus.drawBattery(c.BatteryW, c.InjectionA, allowed, f)
+	f.SupercapW = f.DemandW - f.BatteryW
+	lossW := bus.converter.LossW(f.SupercapW)
+	currentA := bus.Supercap.currentFor(f.SupercapW + lossW)
+	window := bus.Supercap.currentRange()
+	if currentA < window.lo || currentA > window.hi || math.Abs(f.SupercapW) > bus.converter.RatingW {
+		bus.saturate(c, allowed, window, f)
+		// An empty bank cannot pay the converter's standing loss, so that fades out.
+		currentA = window.clamp(bus.Supercap.currentFor(f.SupercapW + bus.converter.LossW(f.SupercapW)))
+		lossW = bus.Supercap.powerAt(currentA) - f.SupercapW
+	}
+	bus.converterW += lossW
+	bus.Supercap.Step(currentA)
+}
+
+// saturate hands back to the battery what the supercapacitor cannot carry.
+func (bus *Bus) saturate(c *Command, allowed, window span, f *Flow) {
+	b, s := bus.Battery, bus.Supercap
+	bankW := span{
+		min(bus.converter.busPowerFor(s.powerAt(window.lo)), 0),
+		max(bus.converter.busPowerFor(s.powerAt(window.hi)), 0),
+	}
+	f.SupercapW = bankW.clamp(f.SupercapW)
+	restW := f.DemandW - f.SupercapW
+	bus.drawBattery(restW, 0, allowed, f)
+	f.UnmetW = restW - f.BatteryW
+	if f.UnmetW == 0 && c.InjectionA != 0 {
+		meetsDemand := span{allowed.clamp(b.currentFor(f.DemandW - bankW.hi)), allowed.clamp(b.currentFor(f.DemandW - bankW.lo))}
+		f.InjectionA = f.BatteryA - meetsDemand.clamp(b.currentFor(c.BatteryW))
+	}
+}
+
+// impose returns the power of the imposed current without its injection.
+func (bus *Bus) impose(c *Command, allowed span, f *Flow) (loadW float64) {
+	b := bus.Battery
+	baseA := allowed.clamp(c.ImposedA)
+	f.BatteryA = allowed.clamp(c.ImposedA + c.InjectionA)
+	f.InjectionA = f.BatteryA - baseA
+	meanV := b.meanV - b.meanOhm*f.BatteryA
+	f.BatteryW = meanV * f.BatteryA
+	f.UnmetW = meanV * (c.ImposedA - baseA)
+	f.DemandW = f.BatteryW + f.UnmetW
+	return meanV * c.ImposedA
+}

@@ -1,0 +1,114 @@
+package plant
+
+import (
+	"flag"
+	"math"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+// The property tests are seeded; -rapid.seed=0 tries new cases.
+func TestMain(m *testing.M) {
+	_ = flag.Set("rapid.seed", "1")
+	m.Run()
+}
+
+func hybrid(batteryW, injectionA float64) *Command {
+	return &Command{BatteryW: batteryW, InjectionA: injectionA, MinA: math.Inf(-1), MaxA: math.Inf(1)}
+}
+
+func stepOnce(p Pack, b Bank, ratingW, demandW float64, c *Command) (*Bus, Flow) {
+	bus := NewBus(p, b, Converter{RatingW: ratingW, K1: 0.03}, 0.1)
+	var f Flow
+	bus.Step(demandW, c, &f)
+	return bus, f
+}
+
+func TestOrderAtABatteryLimit(t *testing.T) {
+	p := testPack()
+	p.MaxDischargeA = 2 // about 7 W
+
+	_, f := stepOnce(p, testBank(), 10, 5, hybrid(5, 1.5))
+	near(t, "current", f.BatteryA, 2, 0)
+	if f.InjectionA <= 0 || f.InjectionA >= 1 || f.UnmetW != 0 {
+		t.Errorf("the injection should be cut short and nothing else: %+v", f)
+	}
+
+	_, f = stepOnce(p, testBank(), 10, 12, hybrid(12, 1.5))
+	if f.InjectionA != 0 || f.SupercapW < 4 || f.UnmetW != 0 {
+		t.Errorf("with no injection left, the supercapacitor should take over: %+v", f)
+	}
+
+	_, f = stepOnce(p, testBank(), 10, 30, hybrid(30, -1.5))
+	near(t, "unmet", f.UnmetW, 30-10-f.BatteryW, 1e-12)
+	near(t, "injection while demand is unmet", f.InjectionA, 0, 0)
+	near(t, "limit", f.LimitA, 2, 0)
+}
+
+func TestOrderAtASupercapLimit(t *testing.T) {
+	empty := testBank()
+	empty.InitialVoltageV = empty.MinVoltageV
+	_, f := stepOnce(testPack(), empty, 10, 6, hybrid(2, -1))
+	if f.InjectionA != 0 || f.SupercapW != 0 || f.BatteryW != 6 || f.UnmetW != 0 {
+		t.Errorf("the battery should take over, without injection: %+v", f)
+	}
+}
+
+func TestRegenerationIsDumpedWhenBothAreFull(t *testing.T) {
+	p, b := testPack(), testBank()
+	p.InitialSoC, b.InitialVoltageV = 1, b.MaxVoltageV
+	bus, f := stepOnce(p, b, 100, -40, hybrid(-10, 0))
+	near(t, "unmet", f.UnmetW, -40, 1e-12)
+	near(t, "dumped", bus.Ledger().DumpedJ, 4, 1e-12)
+	near(t, "unmet energy", bus.Ledger().UnmetJ, 0, 0)
+}
+
+func TestCrestIsClippedAtTheVoltageLimit(t *testing.T) {
+	p := testPack()
+	p.MaxVoltageV = 3.75
+	c := hybrid(0, -3)
+	c.Mode, c.ImposedA = Imposed, -0.5
+	bus, f := stepOnce(p, testBank(), 10, 0, c)
+	near(t, "voltage", bus.Battery.VoltageV(), 3.75, 1e-9)
+	near(t, "injection delivered", f.InjectionA, f.BatteryA+0.5, 1e-15)
+	near(t, "unmet", f.UnmetW, 0, 0)
+}
+
+func TestAnyCommandsKeepTheBalanceAndTheLimits(t *testing.T) {
+	curve := must(paperFormula.Curve())
+	rapid.Check(t, func(t *rapid.T) {
+		draw := func(name string, lo, hi float64) float64 { return rapid.Float64Range(lo, hi).Draw(t, name) }
+		p, b := testPack(), testBank()
+		p.OCV, p.InitialSoC = curve, draw("soc", 0.04, 0.98)
+		p.ChargeEfficiency, p.DischargeEfficiency = draw("charge", 0.9, 1), draw("discharge", 0.9, 1)
+		b.CapacitanceF, b.LeakageA = draw("farads", 0.05, 200), draw("leakage", 0, 0.01)
+		converter := Converter{draw("rating", 1, 50), draw("k0", 0, 0.02), draw("k1", 0, 0.1), draw("k2", 0, 0.1)}
+		stepS := draw("step", 0.01, 2)
+		bus := NewBus(p, b, converter, stepS)
+		var f Flow
+		movedJ := 1e-3
+		for range 60 {
+			c := hybrid(draw("share", -60, 60), draw("injection", -4, 4))
+			c.Mode, c.ImposedA = Mode(rapid.IntRange(0, 2).Draw(t, "mode")), draw("imposed", -12, 12)
+			bus.Step(draw("demand", -80, 80), c, &f)
+			movedJ += (math.Abs(f.BatteryW) + math.Abs(f.SupercapW)) * stepS
+			v := bus.Battery.VoltageV()
+			switch {
+			case !(math.Abs(f.DemandW-f.BatteryW-f.SupercapW-f.UnmetW) < 1e-9):
+				t.Fatalf("out of balance: %+v", f)
+			case f.UnmetW*f.DemandW < 0 && c.Mode != Imposed:
+				t.Fatalf("unmet power has the wrong sign: %+v", f)
+			case f.BatteryA > 9 || f.BatteryA < -5 || f.BatteryA > 0 && v < 2.7-2e-3 || f.BatteryA < 0 && v > 4.2+2e-3:
+				t.Fatalf("battery at %g V: %+v", v, f)
+			case math.Abs(f.SupercapW) > converter.RatingW || bus.Supercap.VoltageV() > 5.3+1e-9:
+				t.Fatalf("supercapacitor at %g V: %+v", bus.Supercap.VoltageV(), f)
+			case f.InjectionA*c.InjectionA < -1e-12 || math.Abs(f.InjectionA) > math.Abs(c.InjectionA)+1e-9:
+				t.Fatalf("asked for %g A of injection: %+v", c.InjectionA, f)
+			}
+		}
+		if l := bus.Ledger(); !(math.Abs(l.ResidualJ()) < 1e-4*movedJ) || l.ConverterLossJ < -1e-9 {
+			t.Fatalf("residual %g J of %g J: %+v", l.ResidualJ(), movedJ, l)
+		}
+	})
+}
