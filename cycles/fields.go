@@ -1,0 +1,74 @@
+package cycles
+
+import "strings"
+
+// delimiters are tried in this order. A space stands for any run of blanks.
+const delimiters = "\t;,| "
+
+// splitFields appends the trimmed, unquoted cells of line to cells[:0].
+//
+// encoding/csv does not serve here: the delimiter is not known until the header
+// is found, and title rows break its quoting rules.
+func splitFields(line string, delimiter byte, cells []string) []string {
+	cells = cells[:0]
+	if delimiter == ' ' {
+		line = strings.Join(strings.Fields(line), " ")
+	}
+	for {
+		rest := strings.TrimLeft(line, " ")
+		from := 0
+		if strings.HasPrefix(rest, `"`) {
+			line = rest
+			if from = closingQuote(line); from < 0 {
+				return append(cells, trim(line[1:]))
+			}
+		}
+		end := strings.IndexByte(line[from:], delimiter)
+		if end < 0 {
+			return append(cells, unquote(line))
+		}
+		cells = append(cells, unquote(line[:from+end]))
+		line = line[from+end+1:]
+	}
+}
+
+// closingQuote finds the quote that ends the cell opened at s[0], or returns −1.
+func closingQuote(s string) int {
+	for k := 1; k < len(s); k++ {
+		if s[k] != '"' {
+			continue
+		}
+		if !strings.HasPrefix(s[k+1:], `"`) {
+			return k
+		}
+		k++
+	}
+	return -1
+}
+
+func unquote(cell string) string {
+	cell = trim(cell)
+	if n := len(cell); n >= 2 && cell[0] == '"' && cell[n-1] == '"' {
+		return trim(strings.ReplaceAll(cell[1:n-1], `""`, `"`))
+	}
+	return cell
+}
+
+// trim removes blanks, and the invisible characters that editors leave.
+func trim(cell string) string {
+	plain := func(b byte) bool { return b > ' ' && b < 0x7f }
+	if cell == "" || plain(cell[0]) && plain(cell[len(cell)-1]) {
+		return cell
+	}
+	return strings.Trim(cell, " \t\n\x00\x1a\u00a0\u200b\u202f\u3000\ufeff")
+}
+
+func blank(cells []string) bool { return leadingBlanks(cells) == len(cells) }
+
+func leadingBlanks(cells []string) int {
+	n := 0
+	for n < len(cells) && cells[n] == "" {
+		n++
+	}
+	return n
+}
