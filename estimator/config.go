@@ -1,0 +1,120 @@
+package estimator
+
+import (
+	"math"
+
+	"github.com/hessim/hessim/plant"
+)
+
+// Config is all that an estimator is told beforehand.
+type Config struct {
+	Method   Method
+	Model    Model
+	Initial  Guess
+	Schedule Schedule
+
+	// The sensors' standard deviations per sample. Zero is allowed.
+	VoltageNoiseV float64
+	CurrentNoiseA float64
+
+	// How far the true values wander in an hour, as a relative standard
+	// deviation. Zero holds them constant.
+	CapacityDrift   float64
+	ResistanceDrift float64
+}
+
+// Model is the part of the cell that is taken as known.
+type Model struct {
+	OCV                 *plant.OCV
+	DischargeEfficiency float64
+	ChargeEfficiency    float64
+}
+
+// Guess is the starting point, and how far to trust it.
+type Guess struct {
+	SoC        float64
+	CapacityAh float64
+	RsOhm      float64
+	RtOhm      float64
+	TauS       float64
+
+	SoCSigma float64
+	// Standard deviations as multiples of the guess; for τ, that of ln τ.
+	CapacitySpread   float64
+	ResistanceSpread float64
+	TauSpread        float64
+}
+
+// Prior returns the belief before any sample.
+func (g Guess) Prior() Estimate {
+	return Estimate{
+		SoC:        Value{g.SoC, g.SoCSigma},
+		RsOhm:      Value{g.RsOhm, g.RsOhm * g.ResistanceSpread},
+		RtOhm:      Value{g.RtOhm, g.RtOhm * g.ResistanceSpread},
+		TauS:       Value{g.TauS, g.TauS * g.TauSpread},
+		CapacityAh: Value{g.CapacityAh, g.CapacityAh * g.CapacitySpread},
+	}
+}
+
+const (
+	secondsPerHour = 3600
+
+	// minNoiseV keeps covariances positive when the sensors are perfect.
+	minNoiseV = 1e-4
+	// An estimate may stray from its guess by this factor either way, which is
+	// room for any real cell and keeps a filter with no information finite.
+	maxStray = 1000
+)
+
+// noiseVariance is that of one voltage residual: the current sensor's noise
+// reaches it through Rs.
+func (c *Config) noiseVariance(rsOhm float64) float64 {
+	return max(square(c.VoltageNoiseV)+square(rsOhm*c.CurrentNoiseA), square(minNoiseV))
+}
+
+// socDrop is the fall in state of charge over an interval at the guessed
+// capacity. The filters estimate the factor g = guess/Q that multiplies it.
+func (c *Config) socDrop(meanA, dtS float64) float64 {
+	return c.Model.charge(meanA, dtS) / c.Initial.CapacityAh
+}
+
+// countVariance is what current noise adds to the variance of SoC over an interval.
+func (c *Config) countVariance(dtS float64) float64 {
+	return square(c.socDrop(c.CurrentNoiseA, dtS))
+}
+
+// charge returns η·i·Δt in ampere-hours.
+func (m *Model) charge(meanA, dtS float64) float64 {
+	eta := m.DischargeEfficiency
+	if meanA < 0 {
+		eta = m.ChargeEfficiency
+	}
+	return eta * meanA * dtS * (1.0 / secondsPerHour)
+}
+
+// capacity converts the factor g and its variance back to ampere-hours.
+func (c *Config) capacity(g, variance float64) Value {
+	ah := c.Initial.CapacityAh / g
+	return Value{ah, ah * sigma(variance) / g}
+}
+
+// driftVariance is what a random walk of relative size drift adds over an interval.
+func driftVariance(value, drift, dtS float64) float64 {
+	return square(value*drift) * dtS * (1.0 / secondsPerHour)
+}
+
+func clamp(x, lo, hi float64) float64 {
+	if x < lo {
+		return lo
+	}
+	if x > hi {
+		return hi
+	}
+	return x
+}
+
+// near keeps a positive estimate within maxStray of its guess.
+func near(x, guess float64) float64 { return clamp(x, guess*(1.0/maxStray), guess*maxStray) }
+
+// The filters hold ln(τ/guess), which this keeps within a factor of 100.
+const maxLogTau = 2 * math.Ln10

@@ -1,0 +1,28 @@
+// Package estimator finds a cell's state of charge and health from samples of
+// its current and voltage, and says how sure it is.
+//
+// # Model
+//
+// Every method fits the circuit of package plant, with current i positive on
+// discharge:
+//
+//	v = OCV(z) − Rs·i − Rt·w,   dw/dt = (i − w)/τ,   dz/dt = −η·i/Q
+//
+// Here z is the state of charge, Q the capacity, and w the current through Rt.
+// The filters work in ln τ and 1/Q: τ then stays positive, and z is linear in
+// the unknown. Everything is per cell.
+//
+// # Samples
+//
+// A [Sample] closes an interval. Its voltage and current are those of that last
+// instant, and set the ohmic drop; its mean current is what moved charge since
+// the sample before. Intervals may differ in length.
+//
+// # Schedule
+//
+// The sequential algorithm of Song et al. looks at one thing at a time: Rs
+// under a fast tone in Step 1, Rt and τ under slow tones in Step 2, then z and
+// Q in Step 3. A [Schedule] tells a method when each step runs.
+//
+// An estimator is not safe for concurrent use, and allocates nothing in Update.
+package estimator

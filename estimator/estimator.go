@@ -1,0 +1,77 @@
+package estimator
+
+import (
+	"fmt"
+	"math"
+	"strings"
+)
+
+// Sample is one measurement of a cell.
+type Sample struct {
+	TimeS        float64 // never before the previous sample's
+	VoltageV     float64
+	CurrentA     float64 // at TimeS
+	MeanCurrentA float64 // since the previous sample
+}
+
+// Value is an estimate with its standard deviation, in the same unit.
+type Value struct {
+	Mean  float64
+	Sigma float64
+}
+
+// Estimate is what an estimator believes after a sample.
+type Estimate struct {
+	SoC        Value
+	RsOhm      Value
+	RtOhm      Value
+	TauS       Value
+	CapacityAh Value
+	// VoltageV is the model's terminal voltage. Zero means that the method is
+	// not yet modelling it.
+	VoltageV float64
+}
+
+// Estimator takes samples in order of time.
+type Estimator interface {
+	Update(Sample) Estimate
+}
+
+// Method names a built-in estimator.
+type Method string
+
+// The built-in estimators.
+const (
+	Sequential Method = "sequential" // the three steps of Song et al.
+)
+
+// Methods lists the built-in estimators.
+func Methods() []Method { return []Method{Sequential} }
+
+// New returns the estimator that c.Method names.
+func New(c Config) (Estimator, error) {
+	switch c.Method {
+	case Sequential:
+		return newSequential(&c), nil
+	}
+	return nil, fmt.Errorf("unknown estimator %q; expected one of %s", c.Method, strings.Trim(fmt.Sprint(Methods()), "[]"))
+}
+
+// clock turns sample times into intervals. The first interval is zero.
+type clock struct {
+	lastS   float64
+	started bool
+}
+
+func (c *clock) tick(s *Sample) (dtS float64) {
+	if c.started {
+		dtS = s.TimeS - c.lastS
+	}
+	c.lastS, c.started = s.TimeS, true
+	return dtS
+}
+
+func square(x float64) float64 { return x * x }
+
+// sigma guards the root against a variance that rounding has left below zero.
+func sigma(variance float64) float64 { return math.Sqrt(math.Abs(variance)) }

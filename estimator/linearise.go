@@ -1,0 +1,77 @@
+package estimator
+
+import (
+	"math"
+
+	"github.com/hessim/hessim/plant"
+)
+
+// ocvLine is a straight line that stands in for the OCV curve in one update.
+type ocvLine struct {
+	voltageV float64 // at the prior state of charge
+	slopeV   float64
+	variance float64 // of the curve about the line
+}
+
+// socUpdate is a voltage measurement, seen from the state of charge z:
+//
+//	targetV = OCV(z) + rest
+//
+// where rest has zero mean and holds the other states' errors and the noise.
+type socUpdate struct {
+	soc, socVariance float64
+	targetV          float64
+	covariance       float64 // of z and rest
+	restVariance     float64
+}
+
+const (
+	maxIterations = 20
+	// An error of linearisation repeats from sample to sample and does not
+	// average out as noise would, so its variance counts this many times.
+	persistence = 100
+	// Over less than this range of SoC a chord is the tangent.
+	minChord = 1e-3
+)
+
+// linearise fits the line where the update is going to land, and not where it
+// starts (García-Fernández et al., "Posterior linearization filter", 2015).
+// From a guess tens of points off, a single tangent overshoots and leaves the
+// filter sure of a wrong answer.
+func (u *socUpdate) linearise(ocv *plant.OCV) ocvLine {
+	soc, variance := u.soc, u.socVariance
+	var line ocvLine
+	for range maxIterations {
+		line = chord(ocv, soc, variance)
+		line.voltageV += line.slopeV * (u.soc - soc)
+		if variance < square(minChord) {
+			break
+		}
+		cross := line.slopeV*u.socVariance + u.covariance
+		gain := cross / (line.slopeV*(cross+u.covariance) + u.restVariance + line.variance)
+		next := clamp(u.soc+gain*(u.targetV-line.voltageV), 0, 1)
+		nextVariance := max(u.socVariance-gain*cross, 0)
+		if square(next-soc) <= 0.01*variance && nextVariance > 0.8*variance {
+			break
+		}
+		// Half steps, since whole ones can hop across the curve's flat part for ever.
+		soc, variance = (soc+next)/2, (variance+3*nextVariance)/4
+	}
+	line.variance *= persistence
+	return line
+}
+
+// chord is the line through the curve over ±√3 standard deviations of SoC.
+func chord(ocv *plant.OCV, soc, variance float64) ocvLine {
+	v, slope := ocv.At(soc)
+	if variance < square(minChord) {
+		return ocvLine{voltageV: v, slopeV: slope}
+	}
+	reach := math.Sqrt(3 * variance)
+	lo, hi := max(soc-reach, 0), min(soc+reach, 1)
+	vLo, _ := ocv.At(lo)
+	vHi, _ := ocv.At(hi)
+	slope = (vHi - vLo) / (hi - lo)
+	bulge := vLo + slope*(soc-lo) - v
+	return ocvLine{voltageV: v, slopeV: slope, variance: square(bulge) / 3}
+}
