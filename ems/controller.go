@@ -1,0 +1,156 @@
+package ems
+
+import (
+	"math"
+
+	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/plant"
+)
+
+// Settings are the choices that a scenario makes about energy management.
+type Settings struct {
+	Strategy Name
+	// The estimated state of charge is kept in this range.
+	MinSoC, MaxSoC float64
+	// SupercapTargetV is the voltage to return to; zero is the initial voltage.
+	SupercapTargetV float64
+	LowPassS        float64 // time constant of the lowpass split
+	RecoveryS       float64 // time constant of its return to the target
+}
+
+// Ratings is what the controller is told about the battery: a data sheet, with
+// no resistance, true capacity or state in it.
+type Ratings struct {
+	Series, Parallel         int
+	CapacityAh               float64 // of one cell
+	MinVoltageV, MaxVoltageV float64 // of one cell
+}
+
+// Config is all that a controller is told beforehand.
+type Config struct {
+	Settings
+	StepS     float64
+	Injection Injection
+	Battery   Ratings
+	Bank      plant.Bank
+	Converter plant.Converter
+}
+
+// Controller turns demand, measurements and estimates into commands.
+type Controller struct {
+	config    Config
+	mode      plant.Mode
+	strategy  Strategy
+	injector  *injector
+	situation Situation
+	steps     int
+
+	emfV        float64 // pack voltage behind Rs, smoothed
+	rsOhm       float64 // of the pack; zero until the estimate is trusted
+	lastSampleS float64
+	minA, maxA  float64
+	toneJ       float64 // what the tones have put into the supercapacitor
+	toneFade    float64
+}
+
+const (
+	// An estimate sets no limit until it is this sure. A first guess that is far
+	// off would otherwise shut down a healthy battery.
+	trustedSoCSigma   = 0.03
+	trustedRsFraction = 0.1
+
+	emfSmoothingS = 5
+	// Once the tones stop, what they left in the supercapacitor is handed over to
+	// the strategy with this time constant.
+	toneFadeS = 30
+)
+
+// NewController returns a controller. A nil strategy means the one that c names.
+func NewController(c Config, strategy Strategy) *Controller {
+	k := &Controller{
+		config: c, mode: c.Strategy.Mode(), strategy: strategy,
+		injector: newInjector(&c.Injection, c.Battery.CapacityAh*float64(c.Battery.Parallel), c.StepS),
+		minA:     math.Inf(-1), maxA: math.Inf(1),
+		toneFade: math.Exp(-c.StepS / toneFadeS),
+	}
+	targetV := c.SupercapTargetV
+	if targetV == 0 {
+		targetV = c.Bank.InitialVoltageV
+	}
+	k.situation = Situation{StepS: c.StepS, TargetJ: c.Bank.EnergyJ(targetV)}
+	if strategy != nil {
+		k.mode = plant.Hybrid
+	} else {
+		k.strategy = newLowPass(&c)
+	}
+	return k
+}
+
+// Observe takes one cell's sample and the estimate made from it. They act from
+// the next step on, so a sample's noise never reaches its own current.
+func (k *Controller) Observe(s *estimator.Sample, e *estimator.Estimate) {
+	b := &k.config.Battery
+	series, parallel := float64(b.Series), float64(b.Parallel)
+	rsOhm := 0.0
+	if e.RsOhm.Sigma < trustedRsFraction*e.RsOhm.Mean {
+		rsOhm = e.RsOhm.Mean
+	}
+	k.rsOhm = rsOhm * series / parallel
+
+	dtS := s.TimeS - k.lastSampleS
+	gain := dtS / (dtS + emfSmoothingS)
+	if k.emfV == 0 {
+		gain = 1
+	}
+	k.emfV += gain * (series*(s.VoltageV+rsOhm*s.CurrentA) - k.emfV)
+	k.lastSampleS = s.TimeS
+
+	k.minA, k.maxA = math.Inf(-1), math.Inf(1)
+	if e.SoC.Sigma > trustedSoCSigma {
+		return
+	}
+	if rsOhm > 0 && e.VoltageV > 0 {
+		k.minA = min(parallel*(s.CurrentA+(e.VoltageV-b.MaxVoltageV)/rsOhm), 0)
+		k.maxA = max(parallel*(s.CurrentA+(e.VoltageV-b.MinVoltageV)/rsOhm), 0)
+	}
+	if e.SoC.Mean <= k.config.MinSoC {
+		k.maxA = 0
+	}
+	if e.SoC.Mean >= k.config.MaxSoC {
+		k.minA = 0
+	}
+}
+
+// Split writes to c the command for a step with the given demand. last is what
+// became of the previous command.
+func (k *Controller) Split(demandW, supercapV float64, last *plant.Flow, c *plant.Command) {
+	k.begin(k.mode, c)
+	if k.mode == plant.BatteryOnly {
+		return
+	}
+	// Only the part of a tone's power that averages to zero is set aside. Its
+	// losses are real, and the strategy must make them up.
+	k.toneJ += (k.emfV - 2*k.rsOhm*(last.BatteryA-last.InjectionA)) * last.InjectionA * k.config.StepS
+	if len(k.injector.tones) == 0 {
+		k.toneJ *= k.toneFade
+		if math.Abs(k.toneJ) < 1e-12 {
+			k.toneJ = 0 // or it would decay into slow, subnormal numbers
+		}
+	}
+	s := &k.situation
+	s.DemandW = demandW
+	s.SupercapJ = k.config.Bank.EnergyJ(supercapV) - k.toneJ
+	c.BatteryW = k.strategy.BatteryPowerW(s)
+}
+
+// Impose writes to c the command for a step on a cycler or a charger.
+func (k *Controller) Impose(currentA float64, c *plant.Command) {
+	k.begin(plant.Imposed, c)
+	c.ImposedA = currentA
+}
+
+func (k *Controller) begin(mode plant.Mode, c *plant.Command) {
+	k.situation.TimeS = float64(k.steps) * k.config.StepS
+	k.steps++
+	c.Mode, c.InjectionA, c.MinA, c.MaxA = mode, k.injector.next(), k.minA, k.maxA
+}
