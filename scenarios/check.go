@@ -1,0 +1,130 @@
+package scenarios
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/hessim/hessim/ems"
+)
+
+// Limits on size, all far above real use.
+const (
+	maxSteps        = 1_000_000_000 // three years at 0.1 s
+	maxProfileSteps = 50_000_000    // one repeat is held in memory
+	maxFileBytes    = 512 << 10
+	maxBaseDepth    = 16
+	maxTones        = 16
+	maxTablePoints  = 10_000
+	// Over a step the OCV is taken as straight, which holds up to about this much charge.
+	maxSoCPerStep = 0.02
+)
+
+// checker gathers faults.
+type checker struct {
+	*Scenario
+	faults Faults
+}
+
+// fail blames a key.
+func (c *checker) fail(key, format string, args ...any) {
+	o := c.origins[key]
+	c.faults = append(c.faults, Fault{cmp.Or(o.source, "scenario"), o.line, key, fmt.Sprintf(format, args...)})
+}
+
+// relate reports a rule between keys that does not hold. It points at the one
+// that was set last, and is silent if one of them is at fault already.
+func (c *checker) relate(holds bool, keys []string, format string, args ...any) {
+	if holds || c.faults.concern(keys...) {
+		return
+	}
+	c.fail(keys[0], format, args...)
+	latest := c.origins[keys[0]]
+	for _, k := range keys {
+		if o := c.origins[k]; o.layer > latest.layer {
+			latest = o
+			c.faults[len(c.faults)-1].Source, c.faults[len(c.faults)-1].Line = o.source, o.line
+		}
+	}
+}
+
+func (c *checker) below(lowKey string, low float64, highKey string, high float64) {
+	c.relate(low < high, []string{lowKey, highKey}, "is %g; expected less than %s, which is %g", low, highKey, high)
+}
+
+func (s *Scenario) checkRanges(known Faults) Faults {
+	c := checker{s, known}
+	for _, k := range s.keys() {
+		if err := k.value.check(); err != nil && !known.concern(k.name) {
+			c.fail(k.name, "%v", err)
+		}
+	}
+	return c.faults
+}
+
+// check adds to known every fault that can be found without reading a file.
+func (s *Scenario) check(known Faults) Faults {
+	c := checker{s, s.checkRanges(known)}
+	b, bank := &s.Battery, &s.Supercap
+	c.below("battery.min_voltage_v", b.MinVoltageV, "battery.max_voltage_v", b.MaxVoltageV)
+	c.below("supercap.min_voltage_v", bank.MinVoltageV, "supercap.max_voltage_v", bank.MaxVoltageV)
+	c.below("ems.min_soc", s.EMS.MinSoC, "ems.max_soc", s.EMS.MaxSoC)
+	inWindow := func(key string, v float64) {
+		c.relate(v >= bank.MinVoltageV && v <= bank.MaxVoltageV, []string{key, "supercap.min_voltage_v", "supercap.max_voltage_v"},
+			"is %g; expected it inside the supercapacitor's window, %g to %g V", v, bank.MinVoltageV, bank.MaxVoltageV)
+	}
+	inWindow("supercap.initial_voltage_v", bank.InitialVoltageV)
+	if s.EMS.SupercapTargetV != 0 {
+		inWindow("ems.supercap_target_v", s.EMS.SupercapTargetV)
+	}
+	c.relate(s.Load.PeakPowerW == 0 || s.Load.PeakCurrentC == 0, []string{"load.peak_power_w", "load.peak_current_c"},
+		"and load.peak_current_c are both set; expected one of them to be 0")
+	socPerS := max(b.MaxDischargeC, b.MaxChargeC) * s.RatedCapacityAh() / b.CapacityAh / 3600
+	c.relate(socPerS*s.StepS <= maxSoCPerStep, []string{"step_s", "battery.max_discharge_c", "battery.max_charge_c", "battery.capacity_ah", "battery.rated_capacity_ah"},
+		"is %g, in which the current limit moves over %g%% of the battery's charge; expected at most %.3g", s.StepS, 100*maxSoCPerStep, maxSoCPerStep/socPerS)
+	c.checkSchedule()
+	return c.faults
+}
+
+func (c *checker) checkSchedule() {
+	steps := &c.Injection.Steps
+	for n := range steps {
+		w, table := &steps[n], stepTable(n)
+		for later := n + 1; later < len(steps); later++ {
+			if next := &steps[later]; w.DurationS > 0 && (next.DurationS > 0 || later == len(steps)-1) {
+				c.relate(w.StartS+w.DurationS <= next.StartS*(1+1e-12), []string{stepTable(later) + ".start_s", table + ".start_s", table + ".duration_s"},
+					"is %g, but Step %d runs until %g s; expected the steps in order, with no overlap", next.StartS, n+1, w.StartS+w.DurationS)
+			}
+		}
+		tones, amplitudes := len(w.FrequenciesHz), len(w.AmplitudesC)
+		c.relate(tones == 0 || amplitudes == 1 || amplitudes == tones, []string{table + ".amplitudes_c", table + ".frequencies_hz"},
+			"has %d values for %d tones; expected one for each tone, or one for all", amplitudes, tones)
+		if !c.faults.concern(table+".amplitudes_c", table+".frequencies_hz") {
+			c.checkTones(n)
+		}
+	}
+	if period := c.Injection.RepeatEveryS; period > 0 {
+		c.below(stepTable(2)+".start_s", steps[2].StartS, "injection.repeat_every_s", period)
+	}
+}
+
+// checkTones refuses a tone that its sample rate would alias.
+func (c *checker) checkTones(step int) {
+	w := &c.Injection.Steps[step]
+	if c.Injection.Scale == 0 || c.EMS.Strategy == ems.BatteryOnly || step < 2 && w.DurationS == 0 {
+		return
+	}
+	sampleKey, sampleS := "sensors.sample_s", c.Sensors.SampleS
+	if step == 0 {
+		sampleKey, sampleS = "sensors.step1_sample_s", c.Sensors.Step1SampleS
+	}
+	sampleS = float64(c.wholeSteps(sampleS)) * c.StepS
+	for k, hz := range w.FrequenciesHz {
+		c.relate(w.AmplitudeC(k) == 0 || 2*hz*sampleS < 1-1e-9, []string{stepTable(step) + ".frequencies_hz", sampleKey, "step_s"},
+			"holds a %g Hz tone, at or above half its sample rate of %.4g Hz; it needs a rate above %g Hz, so set %s and step_s below %.4g",
+			hz, 1/sampleS, 2*hz, sampleKey, 1/(2*hz))
+	}
+}
+
+// wholeSteps rounds an interval to plant steps, at least one.
+func (s *Scenario) wholeSteps(seconds float64) int { return max(int(math.Round(seconds/s.StepS)), 1) }

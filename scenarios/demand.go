@@ -1,0 +1,91 @@
+package scenarios
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hessim/hessim/cycles"
+	"github.com/hessim/hessim/ems"
+)
+
+var (
+	cycleNames     = []string{"nedc", "ece15", "eudc", "discharge", "charge", "rest"}
+	speedCycles    = map[string]func() *cycles.Profile{"nedc": cycles.NEDC, "ece15": cycles.ECE15, "eudc": cycles.EUDC}
+	constantCycles = map[string]float64{"discharge": 1, "charge": -1, "rest": 0}
+)
+
+// Demand is the load, step by step: a rest, then Levels played Repeat times.
+type Demand struct {
+	RestSteps int
+	// Levels are the pack's amperes under a cycler, and otherwise watts.
+	Levels []float64
+	Repeat int
+	// DistanceKm is that of one repeat. It is zero unless the profile is a
+	// speed and is not scaled.
+	DistanceKm float64
+}
+
+// Steps is the length of the whole run.
+func (d *Demand) Steps() int { return d.RestSteps + d.Repeat*len(d.Levels) }
+
+// demand resamples and scales the load. Current and power are exchanged at the
+// pack's nominal voltage, so that every strategy faces the same demand.
+func (c *checker) demand(nominalV float64) (d Demand, warnings []string) {
+	l := &c.Load
+	d = Demand{RestSteps: int(math.Round(l.StartS / c.StepS)), Repeat: l.Repeat}
+	scaled := l.PeakPowerW > 0 || l.PeakCurrentC > 0
+	var isCurrent bool
+	var steps float64
+	if level, constant := constantCycles[l.Cycle]; constant && l.File == "" {
+		c.relate(scaled || level == 0, []string{"load.cycle", "load.peak_power_w"}, "%q has no size; expected load.peak_power_w or load.peak_current_c above 0", l.Cycle)
+		d.Levels, steps = []float64{level}, float64(c.wholeSteps(l.DurationS))
+		d.Repeat *= c.wholeSteps(l.DurationS)
+	} else {
+		profile, notes := c.profile()
+		if profile == nil {
+			return d, nil
+		}
+		if steps = profile.DurationS() / c.StepS; steps > maxProfileSteps {
+			c.fail("step_s", "is %g, which cuts the profile into %.3g steps; the limit is %d", c.StepS, steps, maxProfileSteps)
+			return d, nil
+		}
+		d.Levels, isCurrent, warnings = profile.Resample(c.StepS, c.Vehicle), profile.CurrentA != nil, notes
+		if !scaled {
+			d.DistanceKm = profile.DistanceKm()
+		}
+	}
+	steps = float64(d.RestSteps) + steps*float64(l.Repeat)
+	c.relate(steps <= maxSteps, []string{"load.repeat", "step_s", "load.start_s", "load.duration_s"},
+		"is %d, which with step_s = %g makes a run of %.3g steps; the limit is %d", l.Repeat, c.StepS, steps, maxSteps)
+
+	factor, peak := 1.0, floats.Norm(d.Levels, math.Inf(1))
+	switch {
+	case !(peak <= watts.hi):
+		c.fail("load.file", "asks for %.3g at its peak; expected at most %g W or A, so check its units and times", peak, watts.hi)
+	case peak < 1e-30:
+	case l.PeakPowerW > 0:
+		factor, isCurrent = l.PeakPowerW/peak, false
+	case l.PeakCurrentC > 0:
+		factor, isCurrent = l.PeakCurrentC*c.RatedCapacityAh()*float64(c.Battery.Parallel)/peak, true
+	}
+	if imposed := c.EMS.Strategy == ems.Cycler; imposed && !isCurrent {
+		factor /= nominalV
+	} else if !imposed && isCurrent {
+		factor *= nominalV
+	}
+	floats.Scale(factor, d.Levels)
+	return d, warnings
+}
+
+func (c *checker) profile() (p *cycles.Profile, warnings []string) {
+	if c.Load.File == "" {
+		return speedCycles[c.Load.Cycle](), nil
+	}
+	t, err := cycles.Read(c.Load.File, cycles.Options{Kind: cycles.CycleKind})
+	if err != nil {
+		c.fail("load.file", "cannot be used: %v", err)
+		return nil, nil
+	}
+	return &t.Profile, t.Warnings
+}

@@ -1,0 +1,199 @@
+package scenarios
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/hessim/hessim/ems"
+	"github.com/hessim/hessim/estimator"
+)
+
+// key binds a dotted name to a field of one Scenario. Loading, checking,
+// writing, completion and the manual's list of keys all read this one table.
+type key struct {
+	name  string
+	value value
+	doc   string
+}
+
+// The ranges are far wider than any real device; they keep the arithmetic finite.
+var (
+	fraction   = limits{0, 1}
+	efficiency = limits{0.5, 1}
+	ohms       = limits{1e-6, 1e3}
+	ampHours   = limits{1e-6, 1e5}
+	cellVolts  = limits{0, 1500}
+	seconds    = limits{0, 1e9}
+	timeScale  = limits{1e-3, 1e6}
+	hertz      = limits{1e-7, 1e3}
+	watts      = limits{0, 1e9}
+	cRate      = limits{0, 100}
+)
+
+func (s *Scenario) keys() []key {
+	return slices.Concat([]key{
+		{"description", text{&s.Description}, "A line about the scenario."},
+		{"seed", count{&s.Seed, 0, 1 << 53}, "Fixes the sensors' noise."},
+		{"step_s", number{&s.StepS, limits{1e-4, 10}}, "Time step of the plant."},
+		{"trace_every", count{&s.TraceEvery, 1, maxSteps}, "trace.csv keeps one step in this many. No metric depends on it."},
+	}, s.batteryKeys(), s.storeKeys(), s.sensorKeys(), s.loadKeys(), s.emsKeys(), s.injectionKeys(), s.estimatorKeys())
+}
+
+func (s *Scenario) batteryKeys() []key {
+	b := &s.Battery
+	return slices.Concat([]key{
+		{"battery.capacity_ah", number{&b.CapacityAh, ampHours}, "True capacity of one cell."},
+		{"battery.rated_capacity_ah", orZero{number{&b.RatedCapacityAh, ampHours}}, "The capacity that C-rates and SoH refer to; 0 is capacity_ah."},
+		{"battery.rs_ohm", number{&b.RsOhm, ohms}, "Series resistance of one cell."},
+		{"battery.rt_ohm", number{&b.RtOhm, ohms}, "Resistance of the RC pair."},
+		{"battery.tau_s", number{&b.TauS, timeScale}, "Time constant of the RC pair."},
+		{"battery.initial_soc", number{&b.InitialSoC, fraction}, "True state of charge at the start."},
+		{"battery.series", count{&b.Series, 1, 10000}, "Cells in series."},
+		{"battery.parallel", count{&b.Parallel, 1, 10000}, "Cells in parallel."},
+		{"battery.min_voltage_v", number{&b.MinVoltageV, cellVolts}, "Lowest terminal voltage of one cell."},
+		{"battery.max_voltage_v", number{&b.MaxVoltageV, cellVolts}, "Highest terminal voltage of one cell."},
+		{"battery.max_discharge_c", number{&b.MaxDischargeC, limits{0.1, cRate.hi}}, "Discharge current limit."},
+		{"battery.max_charge_c", number{&b.MaxChargeC, cRate}, "Charge current limit."},
+		{"battery.discharge_efficiency", number{&b.DischargeEfficiency, efficiency}, "The η of dz/dt = −η·i/Q on discharge."},
+		{"battery.charge_efficiency", number{&b.ChargeEfficiency, efficiency}, "The η of dz/dt = −η·i/Q on charge."},
+	}, b.OCV.keys("battery"))
+}
+
+func (c *Curve) keys(table string) []key {
+	return []key{
+		{table + ".ocv_file", file{&c.File}, "OCV table with columns soc and ocv_v. Wins over the next three keys."},
+		{table + ".ocv_soc", list{&c.SoC, fraction, maxTablePoints}, "OCV table given in place: its states of charge."},
+		{table + ".ocv_v", list{&c.VoltageV, cellVolts, maxTablePoints}, "OCV table given in place: its voltages."},
+		{table + ".ocv_formula_v", list{&c.FormulaV, limits{-1e3, 1e3}, 5}, "K0 to K4 of K0 − K1/z − K2·z + K3·ln z + K4·ln(1−z)."},
+	}
+}
+
+func (s *Scenario) storeKeys() []key {
+	b, c := &s.Supercap, &s.Converter
+	volts := limits{1e-2, 1e5}
+	return []key{
+		{"supercap.capacitance_f", number{&b.CapacitanceF, limits{1e-3, 1e7}}, "Capacitance of the whole bank."},
+		{"supercap.esr_ohm", number{&b.ESROhm, limits{0, ohms.hi}}, "Series resistance of the whole bank."},
+		{"supercap.leakage_a", number{&b.LeakageA, limits{0, 100}}, "Leakage at max_voltage_v, in proportion below it."},
+		{"supercap.min_voltage_v", number{&b.MinVoltageV, limits{0, volts.hi}}, "Bottom of the voltage window."},
+		{"supercap.max_voltage_v", number{&b.MaxVoltageV, volts}, "Top of the voltage window."},
+		{"supercap.initial_voltage_v", number{&b.InitialVoltageV, limits{0, volts.hi}}, "Voltage at the start."},
+		{"converter.rating_w", orZero{number{&c.RatingW, limits{1e-6, watts.hi}}}, "Most power at the bus, either way; 0 is the battery's nominal power at 2.75C."},
+		{"converter.k0", number{&c.K0, limits{0, 0.1}}, "Standing loss, as a share of the rating; none while the converter rests."},
+		{"converter.k1", number{&c.K1, limits{0, 0.3}}, "Loss in proportion to power."},
+		{"converter.k2", number{&c.K2, limits{0, 0.3}}, "Loss in proportion to power squared, as a share of the rating at full power."},
+	}
+}
+
+func (s *Scenario) sensorKeys() []key {
+	m := &s.Sensors
+	return []key{
+		{"sensors.voltage_noise_v", number{&m.VoltageNoiseV, limits{0, 10}}, "Standard deviation of one cell-voltage sample."},
+		{"sensors.voltage_bias_v", number{&m.VoltageBiasV, limits{-1, 1}}, "Offset of the voltage sensor."},
+		{"sensors.current_noise_a", number{&m.CurrentNoiseA, limits{0, 100}}, "Standard deviation of one cell-current sample."},
+		{"sensors.current_bias_a", number{&m.CurrentBiasA, limits{-100, 100}}, "Offset of the current sensor."},
+		{"sensors.sample_s", number{&m.SampleS, limits{1e-4, 3600}}, "Time between the estimator's samples, rounded to whole steps."},
+		{"sensors.step1_sample_s", number{&m.Step1SampleS, limits{1e-4, 3600}}, "The same during Step 1."},
+	}
+}
+
+func (s *Scenario) loadKeys() []key {
+	l, v := &s.Load, &s.Vehicle
+	return []key{
+		{"load.cycle", choice[string]{&l.Cycle, cycleNames}, "Built-in profile. The last three are constant."},
+		{"load.file", file{&l.File}, "Your own speed, power or current profile. Wins over cycle."},
+		{"load.repeat", count{&l.Repeat, 1, maxSteps}, "Times to play the profile."},
+		{"load.start_s", number{&l.StartS, seconds}, "Rest before the profile."},
+		{"load.duration_s", number{&l.DurationS, limits{timeScale.lo, seconds.hi}}, "Length of a constant profile."},
+		{"load.peak_power_w", number{&l.PeakPowerW, watts}, "Scale the profile to this peak; 0 leaves it unscaled. Replaces an inherited peak_current_c."},
+		{"load.peak_current_c", number{&l.PeakCurrentC, cRate}, "Or scale it to this peak current. Replaces an inherited peak_power_w."},
+		{"vehicle.mass_kg", number{&v.MassKg, limits{1, 1e7}}, "Mass with its load."},
+		{"vehicle.rotating_mass_kg", number{&v.RotatingMassKg, limits{0, 1e6}}, "Inertia of the wheels, as an equivalent mass."},
+		{"vehicle.drag_coefficient", number{&v.DragCoefficient, limits{0, 10}}, "Aerodynamic drag coefficient."},
+		{"vehicle.frontal_area_m2", number{&v.FrontalAreaM2, limits{0, 100}}, "Frontal area."},
+		{"vehicle.rolling_coefficient", number{&v.RollingCoefficient, fraction}, "Rolling resistance coefficient."},
+		{"vehicle.drive_efficiency", number{&v.DriveEfficiency, limits{0.1, 1}}, "Between bus and wheels, either way."},
+		{"vehicle.regen_share", number{&v.RegenShare, fraction}, "Share of braking power that the motor takes."},
+		{"vehicle.auxiliary_w", number{&v.AuxiliaryW, watts}, "Constant draw."},
+	}
+}
+
+func (s *Scenario) emsKeys() []key {
+	e := &s.EMS
+	return []key{
+		{"ems.strategy", choice[ems.Name]{&e.Strategy, ems.Names()}, "How demand is split."},
+		{"ems.min_soc", number{&e.MinSoC, fraction}, "No discharge below this estimated state of charge."},
+		{"ems.max_soc", number{&e.MaxSoC, fraction}, "No charge above this estimated state of charge."},
+		{"ems.supercap_target_v", number{&e.SupercapTargetV, limits{0, 1e5}}, "Voltage that the supercapacitor is brought back to; 0 is its initial voltage."},
+		{"ems.lowpass_s", number{&e.LowPassS, timeScale}, "lowpass: time constant of the split."},
+		{"ems.recovery_s", number{&e.RecoveryS, timeScale}, "lowpass: time constant of the return to the target voltage."},
+	}
+}
+
+func (s *Scenario) injectionKeys() []key {
+	in := &s.Injection
+	keys := []key{
+		{"injection.scale", number{&in.Scale, limits{0, 100}}, "Multiplies every tone; 0 injects nothing."},
+		{"injection.repeat_every_s", number{&in.RepeatEveryS, seconds}, "The three steps recur with this period; 0 runs them once."},
+	}
+	for n := range in.Steps {
+		w, table := &in.Steps[n], stepTable(n)
+		keys = append(keys, key{table + ".start_s", number{&w.StartS, seconds}, fmt.Sprintf("When Step %d begins.", n+1)})
+		if n < len(in.Steps)-1 {
+			keys = append(keys, key{table + ".duration_s", number{&w.DurationS, seconds}, "How long it lasts."})
+		}
+		keys = append(keys,
+			key{table + ".frequencies_hz", list{&w.FrequenciesHz, hertz, maxTones}, "Its tones."},
+			key{table + ".amplitudes_c", list{&w.AmplitudesC, cRate, maxTones}, "One amplitude for each tone, or one for all."})
+	}
+	return keys
+}
+
+func stepTable(index int) string { return fmt.Sprint("injection.step", index+1) }
+
+func (s *Scenario) estimatorKeys() []key {
+	e := &s.Estimator
+	g, m := &e.Initial, &e.Model
+	spread := limits{1e-6, 100}
+	return slices.Concat([]key{
+		{"estimator.method", choice[estimator.Method]{&e.Method, estimator.Methods()}, "Which estimator runs."},
+		{"estimator.step1_highpass_hz", number{&e.Step1HighPassHz, hertz}, "Cut-off of Step 1's filter."},
+		{"estimator.step2_highpass_hz", number{&e.Step2HighPassHz, hertz}, "Cut-off of Step 2's filter."},
+		{"estimator.step2_hold_s", number{&e.Step2HoldS, seconds}, "sequential: how long Step 2 waits for its filter to settle."},
+		{"estimator.capacity_drift_pct", number{&e.CapacityDriftPct, limits{0, 100}}, "Expected wander of capacity in an hour, as a standard deviation; 0 is constant."},
+		{"estimator.resistance_drift_pct", number{&e.ResistanceDriftPct, limits{0, 100}}, "The same for the resistances."},
+		{"estimator.initial.soc", number{&g.SoC, fraction}, "First guess of state of charge."},
+		{"estimator.initial.capacity_ah", number{&g.CapacityAh, ampHours}, "First guess of capacity."},
+		{"estimator.initial.rs_ohm", number{&g.RsOhm, ohms}, "First guess of Rs."},
+		{"estimator.initial.rt_ohm", number{&g.RtOhm, ohms}, "First guess of Rt."},
+		{"estimator.initial.tau_s", number{&g.TauS, timeScale}, "First guess of τ."},
+		{"estimator.initial.soc_sigma", number{&g.SoCSigma, limits{1e-6, 1}}, "Standard deviation of the SoC guess."},
+		{"estimator.initial.capacity_spread", number{&g.CapacitySpread, limits{spread.lo, 1}}, "Standard deviation of the capacity guess, as a multiple of it."},
+		{"estimator.initial.resistance_spread", number{&g.ResistanceSpread, spread}, "The same for each resistance."},
+		{"estimator.initial.tau_spread", number{&g.TauSpread, limits{spread.lo, 3}}, "Standard deviation of the logarithm of the τ guess."},
+		{"estimator.model.discharge_efficiency", orZero{number{&m.DischargeEfficiency, efficiency}}, "The η that the estimator assumes; 0 is the battery's."},
+		{"estimator.model.charge_efficiency", orZero{number{&m.ChargeEfficiency, efficiency}}, "The same on charge."},
+	}, m.OCV.keys("estimator.model"))
+}
+
+// Key describes one scenario key.
+type Key struct {
+	Name    string
+	Value   string   // as TOML
+	Accepts string   // in words
+	Choices []string // for a key that takes one of a few names
+	Meaning string
+}
+
+// Keys lists every key with its value in s.
+func (s *Scenario) Keys() []Key {
+	var all []Key
+	for _, k := range s.keys() {
+		described := Key{Name: k.name, Value: k.value.toml(), Accepts: k.value.expected(), Meaning: k.doc}
+		if c, ok := k.value.(interface{ names() []string }); ok {
+			described.Choices = c.names()
+		}
+		all = append(all, described)
+	}
+	return all
+}

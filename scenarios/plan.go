@@ -1,0 +1,177 @@
+package scenarios
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hessim/hessim/cycles"
+	"github.com/hessim/hessim/ems"
+	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/plant"
+)
+
+// Plan is a scenario that is ready to run: checked, with its files read, and in
+// the terms of each package. Running it changes nothing in it, so goroutines may
+// share one. To change the seed or the estimator, change a shallow copy.
+type Plan struct {
+	Seed      int
+	Pack      plant.Pack
+	Sensors   plant.Sensors
+	Demand    Demand
+	EMS       ems.Config // which holds the step, the bank and the converter
+	Objective ems.Objective
+	Estimator estimator.Config
+	// Plant steps between the estimator's samples.
+	SampleSteps, Step1SampleSteps int
+	Warnings                      []string
+}
+
+// autoRatingC sizes a converter that is given no rating: 25 W for the paper's cell.
+const autoRatingC = 2.75
+
+// Prepare checks the scenario and reads the files that it names. Its error is a [Faults].
+func (s *Scenario) Prepare() (*Plan, error) {
+	if faults := s.check(nil); len(faults) > 0 {
+		return nil, faults
+	}
+	c := checker{Scenario: s.Clone()}
+	p := &Plan{
+		Seed: s.Seed, Pack: c.pack(), Sensors: s.Sensors.Sensors,
+		SampleSteps: s.wholeSteps(s.Sensors.SampleS), Step1SampleSteps: s.wholeSteps(s.Sensors.Step1SampleS),
+	}
+	p.Estimator = c.estimator(p.Pack.OCV)
+	nominalV := 1.0
+	if p.Pack.OCV != nil {
+		nominalV = p.Pack.NominalVoltageV()
+	}
+	p.Demand, p.Warnings = c.demand(nominalV)
+	if len(c.faults) > 0 {
+		return nil, c.faults
+	}
+	p.EMS = c.controller(nominalV)
+	p.Objective = c.objective(p)
+	if s.EMS.Strategy == ems.BatteryOnly && p.Injects() {
+		p.EMS.Injection.Scale = 0
+		p.Warnings = append(p.Warnings, "battery-only cannot inject, as there is no second store to make up the difference; the tones are left out")
+	}
+	b := &s.Battery
+	if restV, _ := p.Pack.OCV.At(b.InitialSoC); restV < b.MinVoltageV || restV > b.MaxVoltageV {
+		p.Warnings = append(p.Warnings, fmt.Sprintf("the cell starts at %.3f V, outside its limits of %g to %g V", restV, b.MinVoltageV, b.MaxVoltageV))
+	}
+	return p, nil
+}
+
+// Injects reports whether the schedule holds any tone.
+func (p *Plan) Injects() bool {
+	return p.EMS.Injection.Scale > 0 && slices.ContainsFunc(p.EMS.Injection.Steps[:], func(w ems.Window) bool {
+		return w.DurationS > 0 && len(w.FrequenciesHz) > 0 && slices.Max(w.AmplitudesC) > 0
+	})
+}
+
+// checkFiles adds to known the faults in the files that the scenario names.
+func (s *Scenario) checkFiles(known Faults) Faults {
+	c := checker{s, known}
+	c.curve("battery", &s.Battery.OCV)
+	c.curve("estimator.model", &s.Estimator.Model.OCV)
+	if s.Load.File != "" {
+		c.profile()
+	}
+	return c.faults
+}
+
+func (c *checker) pack() plant.Pack {
+	b := &c.Battery
+	ocv := c.curve("battery", &b.OCV)
+	if ocv == nil && len(c.faults) == 0 {
+		c.fail("battery.ocv_formula_v", "is empty, and there is no OCV table or file; expected one of the three")
+	}
+	return plant.Pack{
+		Series: b.Series, Parallel: b.Parallel, InitialSoC: b.InitialSoC,
+		Cell: plant.Cell{
+			OCV: ocv, CapacityAh: b.CapacityAh, RsOhm: b.RsOhm,
+			Pairs:               []plant.RC{{RtOhm: b.RtOhm, TauS: b.TauS}},
+			DischargeEfficiency: b.DischargeEfficiency, ChargeEfficiency: b.ChargeEfficiency,
+			MinVoltageV: b.MinVoltageV, MaxVoltageV: b.MaxVoltageV,
+			MaxDischargeA: b.MaxDischargeC * c.RatedCapacityAh(), MaxChargeA: b.MaxChargeC * c.RatedCapacityAh(),
+		},
+	}
+}
+
+// curve returns nil for an empty Curve, and for one at fault.
+func (c *checker) curve(table string, from *Curve) (ocv *plant.OCV) {
+	var err error
+	key := table + ".ocv_file"
+	switch {
+	case c.faults.concern(key, table+".ocv_soc", table+".ocv_v", table+".ocv_formula_v"):
+	case from.File != "":
+		var t *cycles.Table
+		if t, err = cycles.Read(from.File, cycles.Options{Kind: cycles.OCVKind}); err == nil {
+			if ocv, err = plant.TableOCV(t.SoC, t.VoltageV); err != nil {
+				err = fmt.Errorf("%s: %w", from.File, err)
+			}
+		}
+	case len(from.SoC)+len(from.VoltageV) > 0:
+		key = table + ".ocv_v"
+		ocv, err = plant.TableOCV(from.SoC, from.VoltageV)
+	case len(from.FormulaV) == len(plant.Formula{}):
+		key = table + ".ocv_formula_v"
+		ocv, err = plant.Formula(from.FormulaV).Curve()
+	case len(from.FormulaV) > 0:
+		c.fail(table+".ocv_formula_v", "has %d values; expected the five from K0 to K4", len(from.FormulaV))
+	}
+	if err != nil {
+		c.fail(key, "cannot be used: %v", err)
+	}
+	return ocv
+}
+
+func (c *checker) estimator(batteryOCV *plant.OCV) estimator.Config {
+	e, steps := &c.Estimator, &c.Injection.Steps
+	return estimator.Config{
+		Method: e.Method, Initial: e.Initial,
+		Model: estimator.Model{
+			OCV:                 cmp.Or(c.curve("estimator.model", &e.Model.OCV), batteryOCV),
+			DischargeEfficiency: cmp.Or(e.Model.DischargeEfficiency, c.Battery.DischargeEfficiency),
+			ChargeEfficiency:    cmp.Or(e.Model.ChargeEfficiency, c.Battery.ChargeEfficiency),
+		},
+		Schedule: estimator.Schedule{
+			Step1:       estimator.Stage{StartS: steps[0].StartS, DurationS: steps[0].DurationS, HighPassHz: e.Step1HighPassHz},
+			Step2:       estimator.Stage{StartS: steps[1].StartS, DurationS: steps[1].DurationS, HighPassHz: e.Step2HighPassHz},
+			HoldS:       e.Step2HoldS,
+			Step3StartS: steps[2].StartS, RepeatEveryS: c.Injection.RepeatEveryS,
+		},
+		VoltageNoiseV: c.Sensors.VoltageNoiseV, CurrentNoiseA: c.Sensors.CurrentNoiseA,
+		CapacityDrift: e.CapacityDriftPct / 100, ResistanceDrift: e.ResistanceDriftPct / 100,
+	}
+}
+
+func (c *checker) controller(nominalV float64) ems.Config {
+	b := &c.Battery
+	config := ems.Config{
+		Settings: c.EMS, StepS: c.StepS, Injection: c.Injection, Bank: c.Supercap, Converter: c.Converter,
+		Battery: ems.Ratings{
+			Series: b.Series, Parallel: b.Parallel, CapacityAh: c.RatedCapacityAh(),
+			MinVoltageV: b.MinVoltageV, MaxVoltageV: b.MaxVoltageV,
+		},
+	}
+	config.Injection.Steps[2].DurationS = math.Inf(1)
+	config.Converter.RatingW = cmp.Or(c.Converter.RatingW, autoRatingC*c.RatedCapacityAh()*float64(b.Parallel)*nominalV)
+	return config
+}
+
+func (c *checker) objective(p *Plan) ems.Objective {
+	d, scale := &p.Demand, float64(p.Pack.Series)/float64(p.Pack.Parallel)
+	o := ems.Objective{
+		BatteryOhm: p.Pack.RsOhm * scale, VoltageV: p.Pack.NominalVoltageV(),
+		DurationS: float64(d.Steps()) * c.StepS, ConverterK1: c.Converter.K1,
+	}
+	for _, rc := range p.Pack.Pairs {
+		o.BatteryOhm += rc.RtOhm * scale
+	}
+	o.MeanA = floats.Sum(d.Levels) * float64(d.Repeat) / float64(d.Steps()) / o.VoltageV
+	return o
+}

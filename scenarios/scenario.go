@@ -1,0 +1,130 @@
+package scenarios
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/hessim/hessim/cycles"
+	"github.com/hessim/hessim/ems"
+	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/plant"
+)
+
+// Scenario holds a value for every key. [Keys] says what each means.
+type Scenario struct {
+	// Name is the built-in's or the file's name. It is not a key.
+	Name        string
+	Description string
+	Seed        int
+	StepS       float64
+	TraceEvery  int
+
+	Battery   Battery
+	Supercap  plant.Bank
+	Converter plant.Converter
+	Sensors   Sensors
+	Load      Duty
+	Vehicle   cycles.Vehicle
+	EMS       ems.Settings
+	Injection ems.Injection
+	Estimator Estimator
+
+	origins map[string]origin // by key: where its value was given
+	files   []string          // the scenario files that were read
+}
+
+// Battery is the [battery] table. All but Series and Parallel are per cell.
+type Battery struct {
+	CapacityAh      float64
+	RatedCapacityAh float64 // zero: CapacityAh
+	RsOhm           float64
+	RtOhm           float64
+	TauS            float64
+	InitialSoC      float64
+	Series          int
+	Parallel        int
+	MinVoltageV     float64
+	MaxVoltageV     float64
+	MaxDischargeC   float64
+	MaxChargeC      float64
+
+	DischargeEfficiency float64
+	ChargeEfficiency    float64
+	OCV                 Curve
+}
+
+// Curve is an OCV curve: the file if there is one, else the table, else the formula.
+type Curve struct {
+	File     string
+	SoC      []float64
+	VoltageV []float64
+	FormulaV []float64
+}
+
+// Sensors is the [sensors] table.
+type Sensors struct {
+	plant.Sensors
+	SampleS      float64
+	Step1SampleS float64
+}
+
+// Duty is the [load] table.
+type Duty struct {
+	Cycle        string
+	File         string // wins over Cycle
+	Repeat       int
+	StartS       float64
+	DurationS    float64 // of a constant cycle
+	PeakPowerW   float64 // zero: not scaled to a power
+	PeakCurrentC float64 // zero: not scaled to a current
+}
+
+// Estimator is the [estimator] table.
+type Estimator struct {
+	Method             estimator.Method
+	Initial            estimator.Guess
+	Model              Model
+	Step1HighPassHz    float64
+	Step2HighPassHz    float64
+	Step2HoldS         float64
+	CapacityDriftPct   float64
+	ResistanceDriftPct float64
+}
+
+// Model is the [estimator.model] table.
+type Model struct {
+	OCV                 Curve   // empty: the battery's
+	DischargeEfficiency float64 // zero: the battery's
+	ChargeEfficiency    float64 // zero: the battery's
+}
+
+// Clone returns a copy that shares nothing with s.
+func (s *Scenario) Clone() *Scenario {
+	c := *s
+	c.origins, c.files = maps.Clone(s.origins), slices.Clone(s.files)
+	for _, k := range c.keys() {
+		if l, ok := k.value.(list); ok {
+			*l.p = slices.Clone(*l.p)
+		}
+	}
+	return &c
+}
+
+// Files lists every file that the scenario was read from or names.
+func (s *Scenario) Files() []string {
+	files := slices.Clone(s.files)
+	for _, k := range s.keys() {
+		if f, ok := k.value.(file); ok && *f.p != "" {
+			files = append(files, *f.p)
+		}
+	}
+	return files
+}
+
+// RatedCapacityAh is the capacity of one cell that C-rates and health refer to.
+func (s *Scenario) RatedCapacityAh() float64 {
+	if s.Battery.RatedCapacityAh > 0 {
+		return s.Battery.RatedCapacityAh
+	}
+	return s.Battery.CapacityAh
+}

@@ -1,0 +1,61 @@
+package sim
+
+import (
+	"context"
+
+	"github.com/hessim/hessim/ems"
+	"github.com/hessim/hessim/plant"
+	"github.com/hessim/hessim/scenarios"
+)
+
+// Baseline holds the runs that another is measured against. Noise reaches them
+// only when an estimate sets a limit or steers the strategy, so runs that differ
+// in nothing but their seed may share one.
+type Baseline struct {
+	WithoutInjection *Summary // nil if the plan injects nothing
+	BatteryOnly      *Summary // nil if the plan has no supercapacitor in use
+}
+
+// BatteryOnly is the same load on the battery alone, with no injection.
+type BatteryOnly struct {
+	TotalLossJ  *float64 `json:"total_loss_j"`
+	RMSCurrentA *float64 `json:"rms_current_a"`
+	UnmetJ      *float64 `json:"unmet_j"`
+}
+
+// NewBaseline simulates the baselines of p. Of o it uses the replacement
+// strategy and estimator.
+func NewBaseline(ctx context.Context, p *scenarios.Plan, o Options) (b *Baseline, err error) {
+	b = new(Baseline)
+	quiet := *p
+	quiet.EMS.Injection.Scale = 0
+	if p.Injects() {
+		if b.WithoutInjection, err = simulate(ctx, &quiet, &Options{NewStrategy: o.NewStrategy, NewEstimator: o.NewEstimator}); err != nil {
+			return nil, err
+		}
+	}
+	if p.EMS.Strategy.Mode() == plant.Hybrid {
+		quiet.EMS.Strategy = ems.BatteryOnly
+		if b.BatteryOnly, err = simulate(ctx, &quiet, &Options{NewEstimator: o.NewEstimator}); err != nil {
+			return nil, err
+		}
+	}
+	return b, nil
+}
+
+// compare fills in what depends on the baselines. Losses over different lengths
+// of time cannot be compared, and are left unknown.
+func (s *Summary) compare(b *Baseline, injects bool) {
+	switch quiet := b.WithoutInjection; {
+	case !injects:
+		s.Energy.InjectionLossJ = known(0)
+	case quiet == nil:
+	case quiet.DurationS == s.DurationS:
+		s.Energy.InjectionLossJ = known(s.Energy.TotalLossJ - quiet.Energy.TotalLossJ)
+	default:
+		s.warn("the injection loss is not known: without injection the run lasts %.1f s", quiet.DurationS)
+	}
+	if alone := b.BatteryOnly; alone != nil && alone.DurationS == s.DurationS {
+		s.BatteryOnly = BatteryOnly{known(alone.Energy.TotalLossJ), known(alone.Battery.RMSCurrentA), known(alone.Energy.UnmetJ)}
+	}
+}

@@ -1,0 +1,104 @@
+package sim
+
+import (
+	"bufio"
+	"io"
+	"strconv"
+
+	"github.com/hessim/hessim/estimator"
+)
+
+const (
+	// exact writes the shortest digits that read back as the same number.
+	exact = -1
+	// plenty is for values that nothing is recomputed from.
+	plenty = 10
+)
+
+// numberWriter writes CSV rows of numbers. Like the bufio.Writer inside it, it
+// holds on to the first error until Flush.
+type numberWriter struct {
+	out  *bufio.Writer
+	line []byte
+}
+
+func newNumberWriter(w io.Writer, header string) numberWriter {
+	n := numberWriter{out: bufio.NewWriterSize(w, 1<<16), line: []byte(header + ",")}
+	n.endRow()
+	return n
+}
+
+func appendNumbers(line []byte, digits int, values ...float64) []byte {
+	for _, x := range values {
+		line = append(strconv.AppendFloat(line, x+0, 'g', digits, 64), ',') // +0 clears a negative zero
+	}
+	return line
+}
+
+func (n *numberWriter) add(digits int, values ...float64) {
+	n.line = appendNumbers(n.line, digits, values...)
+}
+
+func (n *numberWriter) endRow() {
+	n.line[len(n.line)-1] = '\n'
+	_, _ = n.out.Write(n.line)
+	n.line = n.line[:0]
+}
+
+// Flush writes what is buffered and returns the first error of any write.
+func (n *numberWriter) Flush() error { return n.out.Flush() }
+
+const estimateHeader = "soc_est,soc_sigma,rs_est_ohm,rs_sigma_ohm,rt_est_ohm,rt_sigma_ohm," +
+	"tau_est_s,tau_sigma_s,capacity_est_ah,capacity_sigma_ah"
+
+func appendEstimate(line []byte, e *estimator.Estimate) []byte {
+	for _, v := range [...]estimator.Value{e.SoC, e.RsOhm, e.RtOhm, e.TauS, e.CapacityAh} {
+		line = appendNumbers(line, plenty, v.Mean, v.Sigma)
+	}
+	return line
+}
+
+// TraceWriter streams a run's trace.csv.
+type TraceWriter struct {
+	numberWriter
+	every, rows int
+	// An estimate stands for many rows, so its text is kept.
+	estimate estimator.Estimate
+	text     []byte
+}
+
+// NewTraceWriter writes the header. The writer keeps one row in every so many.
+func NewTraceWriter(w io.Writer, every int) *TraceWriter {
+	const header = "time_s,demand_w,battery_w,supercap_w,unmet_w,injection_a,battery_a,battery_v,supercap_v,soc,"
+	return &TraceWriter{numberWriter: newNumberWriter(w, header+estimateHeader), every: max(every, 1)}
+}
+
+// Add takes the next row.
+func (t *TraceWriter) Add(r *Row) {
+	if t.rows++; t.rows%t.every != 0 {
+		return
+	}
+	t.add(15, r.TimeS)
+	t.add(exact, r.DemandW, r.BatteryW, r.SupercapW, r.UnmetW) // so that they balance in the file too
+	t.add(plenty, r.InjectionA, r.BatteryA, r.BatteryV, r.SupercapV, r.Truth.SoC)
+	if t.text == nil || r.Estimate != t.estimate {
+		t.estimate, t.text = r.Estimate, appendEstimate(t.text[:0], &r.Estimate)
+	}
+	t.line = append(t.line, t.text...)
+	t.endRow()
+}
+
+// SampleWriter streams measurements.csv, exactly as the estimator saw it.
+type SampleWriter struct{ numberWriter }
+
+// NewSampleWriter writes the header.
+func NewSampleWriter(w io.Writer) *SampleWriter {
+	return &SampleWriter{newNumberWriter(w, "time_s,current_a,voltage_v,mean_current_a")}
+}
+
+// Add takes the next sample.
+func (m *SampleWriter) Add(s estimator.Sample) {
+	m.add(15, s.TimeS)
+	m.add(exact, s.CurrentA, s.VoltageV, s.MeanCurrentA)
+	m.endRow()
+}

@@ -1,0 +1,153 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hessim/hessim/estimator"
+)
+
+// Estimates are the estimator's last word, per cell.
+type Estimates struct {
+	RsOhm      Quantity `json:"rs_ohm"`
+	RtOhm      Quantity `json:"rt_ohm"`
+	TauS       Quantity `json:"tau_s"`
+	CapacityAh Quantity `json:"capacity_ah"`
+	SoC        Quantity `json:"soc"`
+	// SoH is capacity over rated capacity.
+	SoH Quantity `json:"soh"`
+}
+
+// Quantity is one estimate beside its true value.
+type Quantity struct {
+	Value    *float64 `json:"value"`
+	Sigma    *float64 `json:"sigma"`
+	Truth    *float64 `json:"truth"`
+	ErrorPct *float64 `json:"error_pct"` // signed, and relative to the truth
+	// BoundPct is the Cramér–Rao bound on the standard deviation.
+	BoundPct *float64 `json:"bound_pct"`
+	// NotIdentified is why there is no value, or nil if there is one.
+	NotIdentified *string `json:"not_identified"`
+}
+
+// Parameter is one of the four estimated properties of a cell.
+type Parameter int
+
+// The parameters, in the order in which they are reported.
+const (
+	Rs Parameter = iota
+	Rt
+	Tau
+	Capacity
+	NumParameters
+)
+
+var parameters = [NumParameters]struct{ name, key, needs string }{
+	Rs:       {"rs", "rs_ohm", "a current that changes quickly"},
+	Rt:       {"rt", "rt_ohm", "a current that changes over several time constants"},
+	Tau:      {"tau", "tau_s", "a current that changes over about one time constant"},
+	Capacity: {"capacity", "capacity_ah", "a net charge or discharge where the OCV has a slope"},
+}
+
+// String returns the short name: rs, rt, tau or capacity.
+func (p Parameter) String() string { return parameters[p].name }
+
+// Key returns the name with its unit, as in summary.json.
+func (p Parameter) Key() string { return parameters[p].key }
+
+// Of picks the parameter out of an estimate.
+func (p Parameter) Of(e *estimator.Estimate) estimator.Value {
+	return [...]estimator.Value{e.RsOhm, e.RtOhm, e.TauS, e.CapacityAh}[p]
+}
+
+// Parameter returns one of the four true values.
+func (t *Truth) Parameter(p Parameter) float64 {
+	return [...]float64{t.RsOhm, t.RtOhm, t.TauS, t.CapacityAh}[p]
+}
+
+// Parameter returns one of the four estimates.
+func (e *Estimates) Parameter(p Parameter) *Quantity {
+	return [...]*Quantity{&e.RsOhm, &e.RtOhm, &e.TauS, &e.CapacityAh}[p]
+}
+
+const (
+	// A quantity is not identified if it is less sure than this, relative to itself,
+	vagueSpread = 0.5
+	// or if it is still as unsure as this share of a guess that was itself loose.
+	unlearntShare = 0.7
+	looseSpread   = 0.2
+)
+
+// report turns the last estimate into quantities, leaving out those that the
+// data did not determine, and returns a warning for each of them.
+func report(final *estimator.Estimate, c *estimator.Config, ratedAh float64) (all Estimates, warnings []string) {
+	prior := c.Initial.Prior()
+	set := func(q *Quantity, name string, v estimator.Value, reason string) {
+		if reason == "" {
+			q.Value, q.Sigma = known(v.Mean), known(v.Sigma)
+			return
+		}
+		q.NotIdentified = &reason
+		warnings = append(warnings, name+" is not identified: "+reason)
+	}
+	for p := range NumParameters {
+		v, guess, reason := p.Of(final), p.Of(&prior), ""
+		spread, guessSpread := v.Sigma/v.Mean, guess.Sigma/guess.Mean
+		if !(spread >= 0 && spread <= vagueSpread) || guessSpread >= looseSpread && spread > unlearntShare*guessSpread {
+			reason = fmt.Sprintf("the data leave it uncertain by %.3g%%; it needs %s", 100*spread, parameters[p].needs)
+			if v == guess {
+				reason = "the estimator never moved from its first guess; it needs " + parameters[p].needs + ", during its step if the method has steps"
+			}
+		}
+		set(all.Parameter(p), p.String(), v, reason)
+	}
+	reason := ""
+	if !(final.SoC.Sigma <= looseSpread) {
+		reason = fmt.Sprintf("the data leave it uncertain by %.0f points; it needs voltage samples where the OCV has a slope, during Step 3 if the method has steps", 100*final.SoC.Sigma)
+	}
+	set(&all.SoC, "soc", final.SoC, reason)
+	if all.SoH.NotIdentified = all.CapacityAh.NotIdentified; all.SoH.NotIdentified == nil {
+		all.SoH.Value, all.SoH.Sigma = known(final.CapacityAh.Mean/ratedAh), known(final.CapacityAh.Sigma/ratedAh)
+	}
+	return all, warnings
+}
+
+// against sets the true value and the error.
+func (q *Quantity) against(truth float64) {
+	q.Truth = &truth
+	if q.Value != nil {
+		q.ErrorPct = known(100 * (*q.Value - truth) / truth)
+	}
+}
+
+// astray reports an error of more than five sigma that is also larger than allowed.
+func (q *Quantity) astray(allowed float64) bool {
+	if q.Value == nil || q.Sigma == nil {
+		return false
+	}
+	miss := math.Abs(*q.Value - *q.Truth)
+	return miss > allowed && miss > 5**q.Sigma
+}
+
+func (l *loop) judgeEstimates(s *Summary) {
+	truth, ratedAh := &l.row.Truth, l.plan.EMS.Battery.CapacityAh
+	var warnings []string
+	s.Estimates, warnings = report(&l.row.Estimate, &l.plan.Estimator, ratedAh)
+	s.Warnings = append(s.Warnings, warnings...)
+	e := &s.Estimates
+	e.SoC.against(truth.SoC)
+	e.SoH.against(truth.CapacityAh / ratedAh)
+
+	// How far off each may be, relative to the truth, before the run counts as diverged.
+	allowed := [NumParameters]float64{Rs: 0.2, Rt: 1, Tau: 1.5, Capacity: 0.2}
+	const allowedSoC = 0.1
+	s.Diverged = e.SoC.astray(allowedSoC)
+	for p := range NumParameters {
+		q := e.Parameter(p)
+		q.against(truth.Parameter(p))
+		s.Diverged = s.Diverged || q.astray(allowed[p]**q.Truth)
+	}
+	if s.Diverged {
+		s.warn("the estimator diverged: it ended far from the truth, and more than five of its own sigmas")
+	}
+}

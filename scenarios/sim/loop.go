@@ -1,0 +1,173 @@
+package sim
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hessim/hessim/ems"
+	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/plant"
+	"github.com/hessim/hessim/scenarios"
+)
+
+// loop is one pass through a plan.
+type loop struct {
+	plan       *scenarios.Plan
+	options    *Options
+	bus        *plant.Bus
+	meter      *plant.Meter
+	controller *ems.Controller
+	estimator  estimator.Estimator
+
+	imposed    bool
+	onlyCharge bool
+	stepsPerS  float64
+	// A limit below this current means that the battery has no more to give or take.
+	exhaustedA float64
+
+	steps      int
+	command    plant.Command
+	row        Row
+	stopReason string
+
+	sinceSample, untilSample int
+	sampleSumA               float64
+
+	tally tally
+	score socScore
+}
+
+func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
+	c := &p.EMS
+	l := &loop{
+		plan: p, options: o,
+		bus:        plant.NewBus(p.Pack, c.Bank, c.Converter, c.StepS),
+		meter:      plant.NewMeter(p.Sensors, uint64(p.Seed)),
+		imposed:    c.Strategy == ems.Cycler,
+		onlyCharge: slices.Max(p.Demand.Levels) <= 0,
+		stepsPerS:  1 / c.StepS,
+		exhaustedA: c.Battery.CapacityAh * float64(c.Battery.Parallel) / 20, // C/20, as ends a charge
+		tally:      newTally(c.Bank.InitialVoltageV),
+		score:      socScore{step3S: p.Estimator.Schedule.Step3StartS},
+	}
+	var strategy ems.Strategy
+	if o.NewStrategy != nil {
+		if c.Strategy.Mode() != plant.Hybrid {
+			return nil, fmt.Errorf("a custom strategy needs the supercapacitor, but the scenario's is %s; set ems.strategy to %s", c.Strategy, ems.LowPass)
+		}
+		strategy = o.NewStrategy()
+	}
+	l.controller = ems.NewController(*c, strategy)
+	if o.NewEstimator != nil {
+		l.estimator = o.NewEstimator()
+		return l, nil
+	}
+	var err error
+	l.estimator, err = estimator.New(p.Estimator)
+	return l, err
+}
+
+func (l *loop) run(ctx context.Context) error {
+	const stepsBetweenChecks = 1 << 14
+	d := &l.plan.Demand
+	l.sample()
+	for n, at, total := 0, 0, d.Steps(); n < total && l.stopReason == ""; n++ {
+		if n%stepsBetweenChecks == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		level := 0.0
+		if n >= d.RestSteps {
+			level = d.Levels[at]
+			if at++; at == len(d.Levels) {
+				at = 0
+			}
+		}
+		l.step(level)
+	}
+	if math.IsNaN(l.bus.Battery.SoC()) {
+		return fmt.Errorf("the strategy or the estimator returned a value that is not a number")
+	}
+	return nil
+}
+
+// step advances by one plant step under a demand in watts, or amperes on a cycler.
+func (l *loop) step(level float64) {
+	r := &l.row
+	if l.imposed {
+		l.controller.Impose(level, &l.command)
+	} else {
+		l.controller.Split(level, l.bus.Supercap.VoltageV(), &r.Flow, &l.command)
+	}
+	l.bus.Step(level, &l.command, &r.Flow)
+	l.steps++
+	r.SupercapV = l.bus.Supercap.VoltageV()
+	l.tally.add(r, l.command.InjectionA)
+	if r.UnmetW != 0 {
+		l.checkExhausted()
+	}
+
+	l.sampleSumA += r.BatteryA
+	l.sinceSample++
+	if r.Sampled = l.sinceSample == l.untilSample; r.Sampled {
+		l.sample()
+	}
+	if l.options.OnRow != nil {
+		l.refreshRow()
+		l.options.OnRow(r)
+	}
+}
+
+// timeS divides where it could multiply, since 3/10 is 0.3 and 3×0.1 is not.
+func (l *loop) timeS() float64 { return float64(l.steps) / l.stepsPerS }
+
+func (l *loop) refreshRow() {
+	r, b, cell := &l.row, l.bus.Battery, &l.plan.Pack.Cell
+	r.TimeS, r.BatteryV = l.timeS(), b.VoltageV()
+	r.Truth = Truth{min(max(b.SoC(), 0), 1), cell.RsOhm, cell.Pairs[0].RtOhm, cell.Pairs[0].TauS, cell.CapacityAh}
+}
+
+// sample reads one cell's sensors and passes the reading on.
+func (l *loop) sample() {
+	l.refreshRow()
+	r, p := &l.row, l.plan
+	averaged, parallel := max(l.sinceSample, 1), float64(p.Pack.Parallel)
+	truth := plant.Reading{
+		VoltageV: r.BatteryV / float64(p.Pack.Series), CurrentA: r.BatteryA / parallel,
+		MeanCurrentA: l.sampleSumA / (parallel * float64(averaged)),
+	}
+	seen := l.meter.Read(truth, averaged)
+	r.Sample = estimator.Sample{TimeS: r.TimeS, VoltageV: seen.VoltageV, CurrentA: seen.CurrentA, MeanCurrentA: seen.MeanCurrentA}
+	r.Estimate = l.estimator.Update(r.Sample)
+	l.controller.Observe(&r.Sample, &r.Estimate)
+	l.score.add(r.TimeS, r.Estimate.SoC.Mean-r.Truth.SoC)
+	if l.options.OnSample != nil {
+		l.options.OnSample(r.Sample)
+	}
+
+	l.sampleSumA, l.sinceSample, l.untilSample = 0, 0, p.SampleSteps
+	if step, _ := p.Estimator.Schedule.At(r.TimeS + p.EMS.StepS); step == estimator.Step1 {
+		l.untilSample = p.Step1SampleSteps
+	}
+}
+
+// checkExhausted ends the run if demand is unmet because the battery is spent.
+// A peak that is merely too high leaves the limit well above exhaustedA.
+func (l *loop) checkExhausted() {
+	r := &l.row
+	if math.Abs(r.LimitA) >= l.exhaustedA {
+		return
+	}
+	switch byEstimate := r.LimitA == l.command.MaxA || r.LimitA == l.command.MinA; {
+	case r.UnmetW > 0 && byEstimate:
+		l.stopReason = "battery empty by its estimate"
+	case r.UnmetW > 0:
+		l.stopReason = "battery empty"
+	case !l.onlyCharge || !l.imposed: // a drive dumps its regeneration and goes on
+	case byEstimate:
+		l.stopReason = "battery full by its estimate"
+	default:
+		l.stopReason = "battery full"
+	}
+}

@@ -1,0 +1,73 @@
+package sim
+
+import (
+	"context"
+
+	"github.com/hessim/hessim/ems"
+	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/plant"
+	"github.com/hessim/hessim/scenarios"
+)
+
+// Row is the system at the end of one plant step.
+type Row struct {
+	TimeS float64
+	plant.Flow
+	BatteryV  float64
+	SupercapV float64
+	Truth     Truth
+
+	// Sampled says that the sensors were read at this step. Otherwise Sample and
+	// Estimate are the latest ones.
+	Sampled  bool
+	Sample   estimator.Sample
+	Estimate estimator.Estimate
+}
+
+// Truth is the true value of what is estimated, per cell.
+type Truth struct {
+	SoC, RsOhm, RtOhm, TauS, CapacityAh float64
+}
+
+// Options adds to a run. The zero value gives just the summary.
+type Options struct {
+	// OnRow is called for each step. The row is reused, so copy what you keep.
+	OnRow func(*Row)
+	// OnSample is called for each measurement, from the one at rest at time zero.
+	OnSample func(estimator.Sample)
+
+	// Each of these makes a replacement for the scenario's own. It is called
+	// afresh for every pass, since the baselines need one too.
+	NewStrategy  func() ems.Strategy
+	NewEstimator func() estimator.Estimator
+
+	// Baseline is what the run is compared with. If it is nil, Run simulates it.
+	Baseline *Baseline
+}
+
+// Run simulates a plan. A run that stops at a limit is a result and not an
+// error: see [Summary.StopReason].
+func Run(ctx context.Context, p *scenarios.Plan, o Options) (*Summary, error) {
+	s, err := simulate(ctx, p, &o)
+	if err != nil {
+		return nil, err
+	}
+	if o.Baseline == nil {
+		if o.Baseline, err = NewBaseline(ctx, p, o); err != nil {
+			return nil, err
+		}
+	}
+	s.compare(o.Baseline, p.Injects())
+	return s, nil
+}
+
+func simulate(ctx context.Context, p *scenarios.Plan, o *Options) (*Summary, error) {
+	l, err := newLoop(p, o)
+	if err != nil {
+		return nil, err
+	}
+	if err := l.run(ctx); err != nil {
+		return nil, err
+	}
+	return l.summarise(), nil
+}

@@ -1,0 +1,139 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+)
+
+// FormatVersion is the version of the result files that this release writes.
+const FormatVersion = 1
+
+// Completed is the stop reason of a run that reached the end of its load.
+const Completed = "completed"
+
+// Summary is the outcome of a run, and the content of summary.json. A nil number
+// is one that is not known.
+type Summary struct {
+	Format     int      `json:"format"`
+	StopReason string   `json:"stop_reason"`
+	DurationS  float64  `json:"duration_s"`
+	Warnings   []string `json:"warnings"`
+	// Diverged says that an estimate ended far from the truth and was sure of itself.
+	Diverged bool `json:"diverged"`
+
+	Energy      Energy        `json:"energy"`
+	Battery     BatteryUse    `json:"battery"`
+	Supercap    SupercapUse   `json:"supercap"`
+	Injection   InjectionMade `json:"injection"`
+	BatteryOnly BatteryOnly   `json:"battery_only"`
+	Estimates   Estimates     `json:"estimates"`
+	SoC         SoCError      `json:"soc"`
+}
+
+// Energy is the run's ledger.
+type Energy struct {
+	DemandJ        float64 `json:"demand_j"`
+	UnmetJ         float64 `json:"unmet_j"`
+	DumpedJ        float64 `json:"dumped_j"`
+	BatteryLossJ   float64 `json:"battery_loss_j"`
+	SupercapLossJ  float64 `json:"supercap_loss_j"`
+	ConverterLossJ float64 `json:"converter_loss_j"`
+	TotalLossJ     float64 `json:"total_loss_j"`
+	// SettledLossJ adds the loss of bringing the supercapacitor back to its
+	// initial energy, and is the figure to compare between strategies.
+	SettledLossJ float64 `json:"settled_loss_j"`
+	// InjectionLossJ is the total less that of the same run without injection.
+	InjectionLossJ *float64 `json:"injection_loss_j"`
+	// Efficiency is throughput / (throughput + total loss).
+	Efficiency *float64 `json:"efficiency"`
+
+	ThroughputJ       float64 `json:"throughput_j"`
+	BatteryReleasedJ  float64 `json:"battery_released_j"`
+	SupercapReleasedJ float64 `json:"supercap_released_j"`
+	CoulombicJ        float64 `json:"coulombic_j"`
+	ResidualJ         float64 `json:"residual_j"`
+}
+
+// BatteryUse is how hard the pack worked.
+type BatteryUse struct {
+	RMSCurrentA  float64 `json:"rms_current_a"`
+	PeakCurrentA float64 `json:"peak_current_a"`
+	ThroughputAh float64 `json:"throughput_ah"`
+}
+
+// SupercapUse is the range of the bank's voltage.
+type SupercapUse struct {
+	MinVoltageV   float64 `json:"min_voltage_v"`
+	MaxVoltageV   float64 `json:"max_voltage_v"`
+	FinalVoltageV float64 `json:"final_voltage_v"`
+}
+
+// InjectionMade compares the injection with what was asked for.
+type InjectionMade struct {
+	// DeliveredPct is the share of the commanded amplitude that the limits let through.
+	DeliveredPct *float64 `json:"delivered_pct"`
+}
+
+// SoCError scores the state of charge, in percentage points.
+type SoCError struct {
+	RMSEPts     *float64 `json:"rmse_pts"`
+	MaxErrorPts *float64 `json:"max_error_pts"`
+	// SettleS is the time into Step 3 from which the error stays within 1 point.
+	SettleS *float64 `json:"settle_s"`
+}
+
+// known returns nil for a value that is not finite.
+func known(x float64) *float64 {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return nil
+	}
+	return &x
+}
+
+func (s *Summary) warn(format string, args ...any) {
+	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (l *loop) summarise() *Summary {
+	l.refreshRow()
+	ledger, t := l.bus.Ledger(), &l.tally
+	s := &Summary{
+		Format: FormatVersion, StopReason: Completed, DurationS: l.timeS(),
+		Warnings: append([]string{}, l.plan.Warnings...),
+		Energy: Energy{
+			DemandJ: ledger.DemandJ, UnmetJ: ledger.UnmetJ, DumpedJ: ledger.DumpedJ,
+			BatteryLossJ: ledger.BatteryLossJ, SupercapLossJ: ledger.SupercapLossJ, ConverterLossJ: ledger.ConverterLossJ,
+			TotalLossJ: ledger.LossJ(), ThroughputJ: ledger.ThroughputJ,
+			BatteryReleasedJ: ledger.BatteryReleasedJ, SupercapReleasedJ: ledger.SupercapReleasedJ,
+			CoulombicJ: ledger.CoulombicJ, ResidualJ: ledger.ResidualJ(),
+		},
+		Battery: BatteryUse{
+			RMSCurrentA: math.Sqrt(t.squareSumA2 / float64(l.steps)), PeakCurrentA: t.peakA,
+			ThroughputAh: t.absSumA / l.stepsPerS / 3600,
+		},
+		Supercap:  SupercapUse{t.supercapMinV, t.supercapMaxV, l.row.SupercapV},
+		Injection: InjectionMade{known(100 * t.deliveredA2 / t.commandedA2)},
+		SoC:       l.score.result(),
+	}
+	heatOnly := l.plan.Objective
+	heatOnly.WeightOhm = 0
+	s.Energy.SettledLossJ = ledger.LossJ() + heatOnly.SettleJ(ledger.SupercapReleasedJ)
+	if ledger.ThroughputJ > 0 {
+		s.Energy.Efficiency = known(ledger.ThroughputJ / (ledger.ThroughputJ + ledger.LossJ()))
+	}
+	if l.stopReason != "" {
+		s.StopReason = l.stopReason
+		s.warn("stopped at %.1f s: %s, at a true SoC of %.3f", s.DurationS, l.stopReason, l.row.Truth.SoC)
+	}
+	if ledger.UnmetJ > 0 {
+		s.warn("%.4g J of demand was not met", ledger.UnmetJ)
+	}
+	if ledger.DumpedJ > 0 {
+		s.warn("%.4g J of regeneration or charge could not be stored", ledger.DumpedJ)
+	}
+	if pct := s.Injection.DeliveredPct; pct != nil && *pct < 99 {
+		s.warn("limits cut the injection to %.0f%% of its commanded amplitude", *pct)
+	}
+	l.judgeEstimates(s)
+	return s
+}
