@@ -1,0 +1,119 @@
+// Package chart describes a figure as plain data and draws it with gonum/plot,
+// the same way in PNG, SVG and PDF.
+//
+// A [Sheet] is a grid of [Panel]s, each with two axes and some [Series]. Labels
+// are ordinary Unicode: subscript letters such as those of Rₛ and Rₜ are typeset
+// here, since the fonts lack them. A point that is not finite leaves a gap.
+package chart
+
+import "image/color"
+
+// Sheet is one figure.
+type Sheet struct {
+	Columns int // zero is one
+	Panels  []Panel
+	// Aspect is a panel's height over its width; zero suits a time series.
+	Aspect float64
+}
+
+// Panel is one pair of axes.
+type Panel struct {
+	Title  string
+	X, Y   Axis
+	Series []Series
+	Shades []Shade
+}
+
+// Axis is one side of a panel.
+type Axis struct {
+	Label string
+	Log   bool
+	// Min and Max fix the range if Min < Max. Otherwise it fits the data.
+	Min, Max float64
+	// Categories label the positions 0, 1, 2 and so on.
+	Categories []string
+}
+
+// Kind is a way to draw a series.
+type Kind int
+
+// The kinds of series.
+const (
+	Line     Kind = iota
+	Dashed        // a true or reference value
+	Envelope      // a signal that ranges from Y to Y2 at each X
+	Band          // an uncertainty from Y to Y2
+	Points        // markers
+	Joined        // markers on a line
+	Bars          // horizontal, from Y to Y2, at the category X
+	Cells         // a heat map of Y2 at the categories X and Y
+)
+
+// Series is one set of data.
+type Series struct {
+	Label    string // empty: not in the legend
+	Kind     Kind
+	Ink      Ink
+	X, Y, Y2 []float64
+}
+
+// Shade marks a span of the X axis.
+type Shade struct {
+	From, To float64
+	Label    string
+	Short    string // where Label does not fit
+}
+
+// Ink is a colour, with the grey, dashes and marker that stand for it in print.
+type Ink int
+
+// The palette of Okabe and Ito, which colour-blind readers can tell apart.
+const (
+	Blue Ink = iota
+	Vermilion
+	Green
+	Orange
+	Purple
+	Sky
+	Black
+	Grey
+)
+
+// Nth returns the nth of the inks meant for a set of like series.
+func Nth(n int) Ink { return Ink(n % int(Grey)) }
+
+var inks = [...]struct {
+	colour color.NRGBA
+	grey   uint8
+	dashes []float64 // in line widths
+}{
+	Blue:      {color.NRGBA{0, 114, 178, 255}, 20, nil},
+	Vermilion: {color.NRGBA{213, 94, 0, 255}, 125, []float64{6, 1.5}},
+	Green:     {color.NRGBA{0, 158, 115, 255}, 75, []float64{1, 1.5}},
+	Orange:    {color.NRGBA{230, 159, 0, 255}, 165, []float64{6, 1.5, 1, 1.5}},
+	Purple:    {color.NRGBA{204, 121, 167, 255}, 100, []float64{2.5, 2.5}},
+	Sky:       {color.NRGBA{86, 180, 233, 255}, 185, []float64{10, 2}},
+	Black:     {color.NRGBA{0, 0, 0, 255}, 0, []float64{4, 1.5, 1, 1.5, 1, 1.5}},
+	Grey:      {color.NRGBA{176, 176, 176, 255}, 195, nil},
+}
+
+// Look is how a sheet is printed.
+type Look struct {
+	WidthMm   float64
+	FontPt    float64
+	DPI       int
+	Greyscale bool
+}
+
+func (l Look) colour(ink Ink) color.NRGBA {
+	if g := inks[ink].grey; l.Greyscale {
+		return color.NRGBA{g, g, g, 255}
+	}
+	return inks[ink].colour
+}
+
+// tint mixes c with white. Journals' print workflows often reject transparency.
+func tint(c color.NRGBA, strength float64) color.NRGBA {
+	mix := func(v uint8) uint8 { return uint8(255 - strength*float64(255-v)) }
+	return color.NRGBA{mix(c.R), mix(c.G), mix(c.B), 255}
+}

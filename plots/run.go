@@ -1,0 +1,82 @@
+package plots
+
+import (
+	"slices"
+
+	"github.com/hessim/hessim/plant"
+	"github.com/hessim/hessim/plots/internal/chart"
+	"github.com/hessim/hessim/scenarios"
+	"github.com/hessim/hessim/scenarios/sim"
+)
+
+// Run returns the figures of a simulation, the overview first.
+func Run(r *Recorder, p *scenarios.Plan, s *sim.Summary, b *sim.Baseline) []Figure {
+	t := timeline{r, &p.Estimator.Schedule}
+	supercap := t.supercap(p.EMS.Bank.MinVoltageV, p.EMS.Bank.MaxVoltageV)
+	losses := runLosses(s, b)
+	third := supercap
+	if p.EMS.Strategy.Mode() != plant.Hybrid {
+		third = t.voltage()
+	}
+	overview := newFigure("overview", "The run at a glance.", t.power(), t.current(), third, losses,
+		t.tracked(sim.Rs), t.tracked(sim.Rt), t.tracked(sim.Tau), t.tracked(sim.Capacity), t.tracked(socTrack), t.socError()).grid(2)
+	overview.sheet.Aspect = 0.4
+	power := newFigure("power", "Demand, and how it is split. Discharge is positive.", t.powerSplit()...)
+	power.sheet.Aspect = 0.4
+	return slices.Concat([]Figure{
+		overview, power,
+		newFigure("current", "Battery current, and the part of it that is injected.", t.current()),
+		newFigure("supercap", "Supercapacitor voltage.", supercap),
+		newFigure("losses", "Losses by part, beside those of the baselines.", losses),
+	}, t.estimatorFigures())
+}
+
+// lossBar is one bar of losses by part.
+type lossBar struct {
+	name                            string
+	batteryJ, supercapJ, converterJ float64
+}
+
+func runLosses(s *sim.Summary, b *sim.Baseline) chart.Panel {
+	var bars []lossBar
+	add := func(name string, of *sim.Summary) {
+		if of != nil && of.DurationS == s.DurationS {
+			bars = append(bars, lossBar{name, of.Energy.BatteryLossJ, of.Energy.SupercapLossJ, of.Energy.ConverterLossJ})
+		}
+	}
+	add("This run", s)
+	add("No injection", b.WithoutInjection)
+	add("Battery only", b.BatteryOnly)
+	return lossPanel(bars)
+}
+
+// joules chooses the unit in which to show energies up to mostJ.
+func joules(mostJ float64) (scale float64, unit string) {
+	if mostJ > 1e4 {
+		return 1e-3, "kJ"
+	}
+	return 1, "J"
+}
+
+func lossPanel(bars []lossBar) chart.Panel {
+	mostJ := 0.0
+	for _, b := range bars {
+		mostJ = max(mostJ, b.batteryJ+b.supercapJ+b.converterJ)
+	}
+	scale, unit := joules(mostJ)
+	p := chart.Panel{X: chart.Axis{Label: "Loss (" + unit + ")", Max: 1.05 * scale * mostJ}, Series: []chart.Series{
+		{Label: "Battery", Kind: chart.Bars, Ink: chart.Blue},
+		{Label: "Supercapacitor", Kind: chart.Bars, Ink: chart.Orange},
+		{Label: "Converter", Kind: chart.Bars, Ink: chart.Green},
+	}}
+	for _, b := range slices.Backward(bars) { // the axis counts upwards
+		left := 0.0
+		for k, lossJ := range []float64{b.batteryJ, b.supercapJ, b.converterJ} {
+			s := &p.Series[k]
+			s.X, s.Y, s.Y2 = append(s.X, float64(len(p.Y.Categories))), append(s.Y, left), append(s.Y2, left+scale*lossJ)
+			left += scale * lossJ
+		}
+		p.Y.Categories = append(p.Y.Categories, b.name)
+	}
+	return p
+}
