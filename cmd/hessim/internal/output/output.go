@@ -1,0 +1,204 @@
+// Package output writes a command's files so that nothing is lost.
+//
+// Files are written to a hidden folder inside the destination, and renamed into
+// place only when all are complete. Until then, earlier results stay whole.
+package output
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+)
+
+// ErrInput is the fault of an output that would replace an input.
+var ErrInput = errors.New("is an input of this command, and would be overwritten; choose another place with -o")
+
+const (
+	stagePrefix = ".hessim-"
+	// manifest lists the figures and reports of the last command. Only those are
+	// ever deleted, so a user's own files in the folder are safe.
+	manifest = ".figures"
+)
+
+// Folder is a destination with a set of files on their way into it.
+type Folder struct {
+	path, stage string
+	inputs      []string
+	created     bool
+
+	mu       sync.Mutex
+	names    []string
+	pictures []string
+}
+
+// Open prepares to write into path, which it creates if need be. inputs are
+// files that must survive.
+func Open(path string, inputs ...string) (*Folder, error) {
+	_, missing := os.Stat(path)
+	if err := os.MkdirAll(path, 0o777); err != nil {
+		return nil, writeError(path, err)
+	}
+	sweepAbandoned(path)
+	stage, err := os.MkdirTemp(path, stagePrefix)
+	if err != nil {
+		return nil, writeError(path, err)
+	}
+	return &Folder{path: path, stage: stage, inputs: inputs, created: missing != nil}, nil
+}
+
+// sweepAbandoned removes what killed commands left, once none can still be running.
+func sweepAbandoned(path string) {
+	entries, _ := os.ReadDir(path)
+	for _, e := range entries {
+		if info, err := e.Info(); err == nil && strings.HasPrefix(e.Name(), stagePrefix) && time.Since(info.ModTime()) > 7*24*time.Hour {
+			_ = os.RemoveAll(filepath.Join(path, e.Name()))
+		}
+	}
+}
+
+// writeError names the user's path and not the temporary one.
+func writeError(path string, err error) error {
+	if pathErr, linkErr := new(fs.PathError), new(os.LinkError); errors.As(err, &pathErr) {
+		err = pathErr.Err
+	} else if errors.As(err, &linkErr) {
+		err = linkErr.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}
+
+// Write stages a file that fill writes. It is safe for concurrent use.
+func (f *Folder) Write(name string, fill func(io.Writer) error) error {
+	staged, final := filepath.Join(f.stage, name), filepath.Join(f.path, name)
+	if err := os.MkdirAll(filepath.Dir(staged), 0o777); err != nil {
+		return writeError(final, err)
+	}
+	file, err := os.Create(staged)
+	if err != nil {
+		return writeError(final, err)
+	}
+	err = fill(file)
+	if closeErr := file.Close(); err == nil {
+		err = closeErr
+	}
+	if pathErr := new(fs.PathError); errors.As(err, &pathErr) && pathErr.Path == staged {
+		return writeError(final, err)
+	}
+	if err == nil {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		f.names = append(f.names, name)
+	}
+	return err
+}
+
+// WriteBytes stages a file with the given content.
+func (f *Folder) WriteBytes(name string, content []byte) error {
+	return f.Write(name, func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	})
+}
+
+// WritePicture is Write for a figure or report, which the next command to write
+// results here removes if it does not replace it.
+func (f *Folder) WritePicture(name string, fill func(io.Writer) error) error {
+	f.mu.Lock()
+	f.pictures = append(f.pictures, filepath.ToSlash(name))
+	f.mu.Unlock()
+	return f.Write(name, fill)
+}
+
+// Commit moves the staged files into place, and removes stale figures.
+func (f *Folder) Commit() error {
+	earlier, _ := os.ReadFile(filepath.Join(f.path, manifest)) // absent in a new folder
+	slices.Sort(f.pictures)
+	if len(f.pictures) > 0 || len(earlier) > 0 {
+		if err := f.WriteBytes(manifest, []byte(strings.Join(f.pictures, "\n"))); err != nil {
+			return err
+		}
+	}
+	if err := f.Place(); err != nil {
+		return err
+	}
+	for name := range strings.Lines(string(earlier)) {
+		name = strings.TrimSpace(name)
+		stale := filepath.Join(f.path, name)
+		if !filepath.IsLocal(name) || slices.Contains(f.pictures, name) || f.isInput(stale) {
+			continue
+		}
+		if err := os.Remove(stale); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return writeError(stale, err)
+		}
+		if filepath.Dir(name) != "." {
+			_ = os.Remove(filepath.Dir(stale)) // succeeds only once it is empty
+		}
+	}
+	return nil
+}
+
+// Place moves the staged files into place and touches nothing else.
+func (f *Folder) Place() error {
+	// Whatever can be foreseen fails here, before the first file is replaced.
+	var moves []string
+	for _, name := range f.names {
+		final := filepath.Join(f.path, name)
+		if f.isInput(final) {
+			if !sameContent(final, filepath.Join(f.stage, name)) {
+				return fmt.Errorf("%s %w", final, ErrInput)
+			}
+			continue
+		}
+		if info, err := os.Stat(final); err == nil && !info.Mode().IsRegular() {
+			return writeError(final, errors.New("it is there already, and is not a plain file"))
+		}
+		if err := os.MkdirAll(filepath.Dir(final), 0o777); err != nil {
+			return writeError(final, err)
+		}
+		moves = append(moves, name)
+	}
+	for _, name := range moves {
+		if err := os.Rename(filepath.Join(f.stage, name), filepath.Join(f.path, name)); err != nil {
+			return writeError(filepath.Join(f.path, name), err)
+		}
+	}
+	return nil
+}
+
+// Close drops whatever was not committed.
+func (f *Folder) Close() {
+	_ = os.RemoveAll(f.stage)
+	if f.created {
+		_ = os.Remove(f.path) // succeeds only if it is empty
+	}
+}
+
+func (f *Folder) isInput(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && slices.ContainsFunc(f.inputs, func(input string) bool {
+		other, err := os.Stat(input)
+		return err == nil && os.SameFile(info, other)
+	})
+}
+
+// sameContent lets a run be repeated from its own scenario.toml. It looks only
+// at files of that order of size.
+func sameContent(a, b string) bool {
+	const smallBytes = 1 << 20
+	read := func(path string) []byte {
+		if info, err := os.Stat(path); err != nil || info.Size() > smallBytes {
+			return nil
+		}
+		content, _ := os.ReadFile(path)
+		return content
+	}
+	content := read(a)
+	return content != nil && bytes.Equal(content, read(b))
+}

@@ -1,0 +1,90 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"io"
+	"path/filepath"
+	"runtime"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/hessim/hessim/cmd/hessim/internal/output"
+	"github.com/hessim/hessim/plots"
+)
+
+const resultsRoot = "out"
+
+// outcome is what a command has to show once its work is done.
+type outcome struct {
+	summary  any // a result type, for summary.json and --json
+	text     string
+	warnings []string
+	figures  func() []plots.Figure
+}
+
+// open opens the folder given by -o, or else out/name.
+func (f *resultFlags) open(name string, inputs ...string) (*output.Folder, error) {
+	f.dir = cmp.Or(f.dir, filepath.Join(resultsRoot, name))
+	return output.Open(f.dir, inputs...)
+}
+
+// publish adds the summary and the figures to the folder, commits it, and tells the user.
+func (f *resultFlags) publish(cmd *cobra.Command, folder *output.Folder, o outcome) error {
+	summary, err := indentedJSON(o.summary)
+	if err != nil {
+		return err
+	}
+	if err := folder.WriteBytes("summary.json", summary); err != nil {
+		return err
+	}
+	if !f.noPlots {
+		if err := f.draw(cmd.Context(), folder, o.figures()); err != nil {
+			return err
+		}
+	}
+	if err := cmd.Context().Err(); err != nil {
+		return err
+	}
+	if err := folder.Commit(); err != nil {
+		return err
+	}
+	warn(cmd, o.warnings)
+	if !f.json {
+		summary = []byte(o.text + "\nResults are in " + f.dir + "\n")
+	}
+	_, err = cmd.OutOrStdout().Write(summary)
+	return err
+}
+
+func indentedJSON(v any) ([]byte, error) {
+	text, err := json.MarshalIndent(v, "", "  ")
+	return append(text, '\n'), err
+}
+
+func warn(cmd *cobra.Command, warnings []string) {
+	for _, w := range warnings {
+		cmd.PrintErrln("warning:", w)
+	}
+}
+
+func (f *resultFlags) draw(ctx context.Context, folder *output.Folder, figures []plots.Figure) error {
+	const mostAtOnce = 3 // each holds a bitmap
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(min(runtime.GOMAXPROCS(0), mostAtOnce))
+	for _, figure := range figures {
+		for _, format := range f.formats {
+			group.Go(func() error {
+				if ctx.Err() != nil {
+					return ctx.Err()
+				}
+				return folder.WritePicture(filepath.Join("figures", figure.Name+"."+format), func(w io.Writer) error {
+					return figure.Write(w, plots.Format(format), f.style)
+				})
+			})
+		}
+	}
+	return group.Wait()
+}

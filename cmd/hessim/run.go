@@ -1,0 +1,84 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hessim/hessim/cmd/hessim/internal/output"
+	"github.com/hessim/hessim/plots"
+	"github.com/hessim/hessim/scenarios"
+	"github.com/hessim/hessim/scenarios/sim"
+)
+
+func newRunCommand() *cobra.Command {
+	var (
+		scenario scenarioFlags
+		results  resultFlags
+		recorder plots.Recorder
+	)
+	cmd := &cobra.Command{
+		Use:   "run [SCENARIO]",
+		Short: "Simulate a scenario, and write its results and figures",
+		Long:  "Simulate a scenario: a TOML file or a built-in name, by default " + scenarios.Default + ".",
+		Example: `  hessim run
+  hessim run charger --format pdf
+  hessim run nedc --set injection.scale=0.5 --set seed=7 -o half
+  hessim run nedc --no-plots --json`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			s, plan, err := scenario.load(args)
+			if err != nil {
+				return err
+			}
+			folder, err := results.open(s.Name, s.Files()...)
+			if err != nil {
+				return err
+			}
+			defer folder.Close()
+			if err := folder.WriteBytes("scenario.toml", s.TOML()); err != nil {
+				return err
+			}
+			baseline, err := sim.NewBaseline(cmd.Context(), plan, sim.Options{})
+			if err != nil {
+				return err
+			}
+			options := sim.Options{Baseline: baseline, OnRow: recorder.Add}
+			if results.noPlots {
+				options.OnRow = func(*sim.Row) {}
+			}
+			summary, err := runToFiles(cmd.Context(), folder, plan, s.TraceEvery, options)
+			if err != nil {
+				return err
+			}
+			heading := fmt.Sprintf("%s: %s, %s estimator, seed %d, %g s, %s\n\n", s.Name, s.EMS.Strategy, s.Estimator.Method, s.Seed, summary.DurationS, summary.StopReason)
+			return results.publish(cmd, folder, outcome{
+				summary: summary, warnings: summary.Warnings, text: heading + describeRun(summary),
+				figures: func() []plots.Figure { return plots.Run(&recorder, plan, summary, baseline) },
+			})
+		},
+	}
+	scenario.register(cmd)
+	results.register(cmd, resultsRoot+"/SCENARIO")
+	return cmd
+}
+
+// runToFiles streams trace.csv and measurements.csv while the plan runs.
+func runToFiles(ctx context.Context, folder *output.Folder, plan *scenarios.Plan, traceEvery int, o sim.Options) (summary *sim.Summary, err error) {
+	err = folder.Write("trace.csv", func(traceFile io.Writer) error {
+		return folder.Write("measurements.csv", func(sampleFile io.Writer) error {
+			trace, samples, record := sim.NewTraceWriter(traceFile, traceEvery), sim.NewSampleWriter(sampleFile), o.OnRow
+			o.OnSample = samples.Add
+			o.OnRow = func(r *sim.Row) {
+				trace.Add(r)
+				record(r)
+			}
+			summary, err = sim.Run(ctx, plan, o)
+			return cmp.Or(err, trace.Flush(), samples.Flush())
+		})
+	})
+	return summary, err
+}
