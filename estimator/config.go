@@ -12,6 +12,8 @@ type Config struct {
 	Model    Model
 	Initial  Guess
 	Schedule Schedule
+	// SlowStepS is the time between the concurrent method's parameter updates.
+	SlowStepS float64
 
 	// The sensors' standard deviations per sample. Zero is allowed.
 	VoltageNoiseV float64
@@ -118,3 +120,23 @@ func near(x, guess float64) float64 { return clamp(x, guess*(1.0/maxStray), gues
 
 // The filters hold ln(τ/guess), which this keeps within a factor of 100.
 const maxLogTau = 2 * math.Ln10
+
+// maxLogOhm is ln maxStray.
+const maxLogOhm = 3 * math.Ln10
+
+// restlessA is the current that a pair may still be carrying when a step begins.
+func (c *Config) restlessA() float64 { return c.Initial.CapacityAh / 2 }
+
+// typicalSlopeV stands in for the OCV's slope while the state of charge is unknown.
+func (m *Model) typicalSlopeV() float64 { return chord(m.OCV, 0.5, square(0.2)).slopeV }
+
+// onKnee reports whether a resting voltage lies on the steep, empty end of the OCV.
+func (m *Model) onKnee(restV float64) bool {
+	steepV := 2 * m.typicalSlopeV()
+	for soc := 0.0; soc < 0.5; soc += 0.01 {
+		if v, slopeV := m.OCV.At(soc); slopeV < steepV {
+			return soc > 0 && restV < v
+		}
+	}
+	return false
+}

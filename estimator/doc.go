@@ -24,5 +24,12 @@
 // under a fast tone in Step 1, Rt and τ under slow tones in Step 2, then z and
 // Q in Step 3. A [Schedule] tells a method when each step runs.
 //
+// # Methods
+//
+// [Sequential] is that algorithm as published, and [Refined] the same steps
+// without their losses. [Concurrent] is the paper's rival. [Joint] is one filter
+// over everything, and [Batch] fits a whole log at once. A [Bound] says how well
+// any of them could possibly do.
+//
 // An estimator is not safe for concurrent use, and allocates nothing in Update.
 package estimator

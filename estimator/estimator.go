@@ -43,16 +43,30 @@ type Method string
 // The built-in estimators.
 const (
 	Sequential Method = "sequential" // the three steps of Song et al.
+	Refined    Method = "refined"    // the same steps, without their losses
+	Concurrent Method = "concurrent" // the paper's rival: a multi-scale EKF
+	Joint      Method = "joint"      // one filter over everything, with no schedule
+	Batch      Method = "batch"      // maximum likelihood over a whole log: see [Solve]
 )
 
 // Methods lists the built-in estimators.
-func Methods() []Method { return []Method{Sequential} }
+func Methods() []Method { return []Method{Sequential, Refined, Concurrent, Joint, Batch} }
 
-// New returns the estimator that c.Method names.
+// Scheduled reports whether the method works in the steps of a [Schedule].
+func (m Method) Scheduled() bool { return m == Sequential || m == Refined }
+
+// New returns the estimator that c.Method names. The batch method cannot work
+// a sample at a time, so for it New returns the joint filter as a stand-in.
 func New(c Config) (Estimator, error) {
 	switch c.Method {
 	case Sequential:
 		return newSequential(&c), nil
+	case Refined:
+		return newRestarter(c, new(refined)), nil
+	case Concurrent:
+		return newRestarter(c, new(concurrent)), nil
+	case Joint, Batch:
+		return newRestarter(c, new(joint)), nil
 	}
 	return nil, fmt.Errorf("unknown estimator %q; expected one of %s", c.Method, strings.Trim(fmt.Sprint(Methods()), "[]"))
 }

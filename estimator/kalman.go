@@ -72,3 +72,6 @@ func (k *kalman) observe(h *vector, innovation, noise float64) {
 }
 
 func (k *kalman) value(r int) Value { return Value{k.x[r], sigma(k.p[r][r])} }
+
+// wander lets state r take a random walk of the given relative size in an hour.
+func (k *kalman) wander(r int, drift, dtS float64) { k.p[r][r] += driftVariance(k.x[r], drift, dtS) }

@@ -75,3 +75,10 @@ func chord(ocv *plant.OCV, soc, variance float64) ocvLine {
 	bulge := vLo + slope*(soc-lo) - v
 	return ocvLine{voltageV: v, slopeV: slope, variance: square(bulge) / 3}
 }
+
+// pairCurvature is the variance of the second-order terms that an EKF drops from
+// Rt·w: δRt·δw, and the bend of w in ln τ. Counting it as noise keeps the filter
+// from growing sure of Rt and τ while it is still linearised far from them.
+func pairCurvature(rtOhm, rtVariance, wVariance, logTauVariance float64) float64 {
+	return persistence * wVariance * (rtVariance + rtOhm*rtOhm*logTauVariance/2)
+}

@@ -19,7 +19,7 @@ type sequential struct {
 	// How Step 2's two results move with an error in Rs, and with the change in
 	// OCV that Eq. 20 leaves out.
 	rcPerRs, rcPerOCV [2]float64
-	typicalSlopeV     float64 // of the OCV, as the SoC is not known in Step 2
+	typicalSlopeV     float64
 	filteredSoC       float64 // the fall in SoC that the filtered current makes
 
 	tracking  bool // Step 3 has begun
@@ -32,7 +32,7 @@ func newSequential(c *Config) *sequential {
 	e := &sequential{c: c, est: c.Initial.Prior(), gVariance: square(c.Initial.CapacitySpread)}
 	e.theta = params{paramG: 1, paramRs: c.Initial.RsOhm, paramRt: c.Initial.RtOhm}
 	e.rs.n, e.rc.n = 1, 2
-	e.typicalSlopeV = chord(c.Model.OCV, 0.5, square(0.2)).slopeV
+	e.typicalSlopeV = c.Model.typicalSlopeV()
 	e.rs.reset(0, e.est.RsOhm.Mean, square(e.est.RsOhm.Sigma))
 	e.rc.reset(0, e.est.RtOhm.Mean, square(e.est.RtOhm.Sigma))
 	e.rc.reset(1, 0, square(c.Initial.TauSpread))
@@ -45,8 +45,8 @@ func (e *sequential) Update(s Sample) Estimate {
 	step, elapsedS := schedule.At(s.TimeS)
 	entering := step != e.step
 	e.step = step
-	e.rs.p[0][0] += driftVariance(e.rs.x[0], e.c.ResistanceDrift, dtS)
-	e.rc.p[0][0] += driftVariance(e.rc.x[0], e.c.ResistanceDrift, dtS)
+	e.rs.wander(0, e.c.ResistanceDrift, dtS)
+	e.rc.wander(0, e.c.ResistanceDrift, dtS)
 
 	switch {
 	case step == Step1 && entering:
@@ -61,7 +61,7 @@ func (e *sequential) Update(s Sample) Estimate {
 	case step == Step3 && !e.tracking:
 		e.tracking = true
 		// The pair may still hold charge from the current before Step 3.
-		e.states.start(e.c, e.est.SoC, e.theta[paramRt]*e.c.Initial.CapacityAh/2)
+		e.states.start(e.c, e.est.SoC, e.theta[paramRt]*e.c.restlessA())
 	}
 	if e.tracking {
 		e.track(&s, dtS)
@@ -155,11 +155,4 @@ func (e *sequential) inherited(per *params) float64 {
 	rs := per[paramRs] + rt*e.rcPerRs[0] + tau*e.rcPerRs[1]
 	p := &e.rc.p
 	return square(rt*e.rcPerOCV[0]+tau*e.rcPerOCV[1]) + rs*rs*e.rs.p[0][0] + rt*rt*p[0][0] + 2*rt*tau*p[0][1] + tau*tau*p[1][1]
-}
-
-// pairCurvature is the variance of the second-order terms that an EKF drops from
-// Rt·w: δRt·δw, and the bend of w in ln τ. Counting it as noise keeps the filter
-// from growing sure of Rt and τ while it is still linearised far from them.
-func pairCurvature(rtOhm, rtVariance, wVariance, logTauVariance float64) float64 {
-	return persistence * wVariance * (rtVariance + rtOhm*rtOhm*logTauVariance/2)
 }

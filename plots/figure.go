@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"math"
+	"slices"
 
 	"github.com/hessim/hessim/plots/internal/chart"
 )
@@ -13,15 +15,16 @@ type Figure struct {
 	Name    string // fit for a file name
 	Caption string
 	sheet   chart.Sheet
+	excerpt bool // a panel that another figure holds too
 }
 
 func newFigure(name, caption string, panels ...chart.Panel) Figure {
-	return Figure{name, caption, chart.Sheet{Panels: panels}}
+	return Figure{Name: name, Caption: caption, sheet: chart.Sheet{Panels: panels}}
 }
 
 // grid sets a figure's panels in columns and letters them.
 func (f Figure) grid(columns int) Figure {
-	f.sheet.Columns = columns
+	f.sheet.Columns, f.sheet.Panels = columns, slices.Clone(f.sheet.Panels)
 	for k := range f.sheet.Panels {
 		p := &f.sheet.Panels[k]
 		p.Title = fmt.Sprintf("(%c) %s", 'a'+k, p.Title)
@@ -67,4 +70,12 @@ func (f *Figure) Write(w io.Writer, format Format, style Style) error {
 		return f.sheet.WritePDF(w, look)
 	}
 	return fmt.Errorf("unknown figure format %q; expected one of %v", format, Formats())
+}
+
+// orNaN makes an unknown number a gap in its series.
+func orNaN(x *float64) float64 {
+	if x == nil {
+		return math.NaN()
+	}
+	return *x
 }

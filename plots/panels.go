@@ -114,10 +114,13 @@ func (t timeline) current() chart.Panel {
 
 func (t timeline) supercap(minV, maxV float64) chart.Panel {
 	p := t.panel("Supercapacitor (V)", t.signal(supercapV, 1).envelope("Voltage", chart.Green))
-	for _, v := range []float64{minV, maxV} {
-		p.Series = append(p.Series, chart.Series{Label: "Limits", Kind: chart.Dashed, Ink: chart.Black, X: []float64{p.X.Min, p.X.Max}, Y: []float64{v, v}})
-	}
+	p.Series = append(p.Series, level("Limits", p.X, minV), level("", p.X, maxV))
 	return p
+}
+
+// level is a dashed line across a panel.
+func level(label string, x chart.Axis, y float64) chart.Series {
+	return chart.Series{Label: label, Kind: chart.Dashed, Ink: chart.Black, X: []float64{x.Min, x.Max}, Y: []float64{y, y}}
 }
 
 // band is ±3σ about a centre. It starts where the estimator does: until then it
@@ -169,6 +172,30 @@ func (t timeline) socError() chart.Panel {
 	}
 	p.Y.Min, p.Y.Max = -reach, reach
 	return p
+}
+
+// bounds shows how near each estimate's sigma and error are to the best possible.
+func (t timeline) bounds() (panels []chart.Panel) {
+	for p := range sim.NumParameters {
+		trueValue := t.signal(track(p, truth), 1).mean
+		percent := func(part channel, less float64) signal {
+			s := t.signal(track(p, part), 1)
+			for k, v := range trueValue {
+				s.mean[k] = 100 * math.Abs(s.mean[k]/v-less)
+			}
+			return s
+		}
+		best, spread := t.signal(track(p, bound), 100), percent(sigma, 0)
+		panel := t.panel(quantities[p].symbol+" (% of truth)",
+			percent(estimate, 1).line("Size of error", chart.Line, chart.Grey), spread.line("Estimator's σ", chart.Line, chart.Blue),
+			best.line("Bound", chart.Dashed, chart.Vermilion))
+		panel.Y.Log = true
+		if n := len(best.mean); n > 0 && best.mean[n-1] > 0 && best.mean[n-1] < 100 {
+			panel.Y.Min, panel.Y.Max = best.mean[n-1]/5, 150
+		}
+		panels = append(panels, panel)
+	}
+	return panels
 }
 
 func (t timeline) voltage() chart.Panel {

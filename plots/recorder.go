@@ -39,6 +39,7 @@ const (
 	estimate channel = iota
 	sigma
 	truth
+	bound // relative to the truth
 	trackWidth
 )
 
@@ -98,6 +99,13 @@ func (r *Recorder) Add(row *sim.Row) {
 	}
 	if !row.Sampled {
 		return
+	}
+	// The bound takes a matrix inverse, and moves smoothly: once a slice is enough.
+	if row.Bound != nil && c[measuredV].count == 0 {
+		best := row.Bound.Best()
+		for p := range sim.NumParameters {
+			c[track(p, bound)].add(p.Of(&best).Sigma / p.Of(&best).Mean)
+		}
 	}
 	e := &row.Estimate
 	c[measuredV].add(row.Sample.VoltageV)

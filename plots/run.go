@@ -28,7 +28,9 @@ func Run(r *Recorder, p *scenarios.Plan, s *sim.Summary, b *sim.Baseline) []Figu
 		newFigure("current", "Battery current, and the part of it that is injected.", t.current()),
 		newFigure("supercap", "Supercapacitor voltage.", supercap),
 		newFigure("losses", "Losses by part, beside those of the baselines.", losses),
-	}, t.estimatorFigures())
+	}, t.estimatorFigures(), []Figure{
+		newFigure("bound", "The Cramér–Rao bound for the current so far, beside the estimator's sigma and error.", t.bounds()...).grid(2),
+	})
 }
 
 // lossBar is one bar of losses by part.

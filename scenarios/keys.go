@@ -160,6 +160,7 @@ func (s *Scenario) estimatorKeys() []key {
 		{"estimator.step1_highpass_hz", number{&e.Step1HighPassHz, hertz}, "Cut-off of Step 1's filter."},
 		{"estimator.step2_highpass_hz", number{&e.Step2HighPassHz, hertz}, "Cut-off of Step 2's filter."},
 		{"estimator.step2_hold_s", number{&e.Step2HoldS, seconds}, "sequential: how long Step 2 waits for its filter to settle."},
+		{"estimator.slow_step_s", number{&e.SlowStepS, seconds}, "concurrent: time between updates of the parameters."},
 		{"estimator.capacity_drift_pct", number{&e.CapacityDriftPct, limits{0, 100}}, "Expected wander of capacity in an hour, as a standard deviation; 0 is constant."},
 		{"estimator.resistance_drift_pct", number{&e.ResistanceDriftPct, limits{0, 100}}, "The same for the resistances."},
 		{"estimator.initial.soc", number{&g.SoC, fraction}, "First guess of state of charge."},

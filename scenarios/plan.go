@@ -132,7 +132,7 @@ func (c *checker) curve(table string, from *Curve) (ocv *plant.OCV) {
 func (c *checker) estimator(batteryOCV *plant.OCV) estimator.Config {
 	e, steps := &c.Estimator, &c.Injection.Steps
 	return estimator.Config{
-		Method: e.Method, Initial: e.Initial,
+		Method: e.Method, Initial: e.Initial, SlowStepS: e.SlowStepS,
 		Model: estimator.Model{
 			OCV:                 cmp.Or(c.curve("estimator.model", &e.Model.OCV), batteryOCV),
 			DischargeEfficiency: cmp.Or(e.Model.DischargeEfficiency, c.Battery.DischargeEfficiency),

@@ -87,6 +87,7 @@ type Estimator struct {
 	Step1HighPassHz    float64
 	Step2HighPassHz    float64
 	Step2HoldS         float64
+	SlowStepS          float64
 	CapacityDriftPct   float64
 	ResistanceDriftPct float64
 }

@@ -2,7 +2,11 @@ package sim
 
 import (
 	"math"
+	"slices"
+	"strings"
 	"testing"
+
+	"github.com/hessim/hessim/estimator"
 )
 
 // campaign is the statistics of one scenario over many seeds.
@@ -79,4 +83,102 @@ func TestSequentialInTheHybrid(t *testing.T) {
 	c := overSeeds(t, "nedc estimator.method=sequential", 200)
 	c.wantRMS(t, [NumParameters]float64{1, 18, 35, 2.5})
 	near(t, "SoC RMSE", c.socRMSEPts, 0, 0.6)
+}
+
+func (c *campaign) wantHonest(t *testing.T) {
+	t.Helper()
+	if c.socWithinPct < 99 || slices.Min(c.coveredPct[:]) < 97 {
+		t.Errorf("SoC within a point on %.1f%% of seeds; truth inside 3σ on %.1f%%", c.socWithinPct, c.coveredPct)
+	}
+}
+
+func TestMethodsOnTheBound(t *testing.T) {
+	for _, method := range []string{"joint", "batch", "concurrent"} {
+		t.Run(method, func(t *testing.T) {
+			t.Parallel()
+			c := overSeeds(t, "paper-20c estimator.method="+method+lowGuess, 400)
+			c.wantHonest(t)
+			// Well below the bound would mean that the bound is wrong.
+			for k := range NumParameters {
+				near(t, k.String()+" over its bound", c.rmsPct[k]/c.boundPct[k], 1.04, 0.16)
+			}
+		})
+	}
+}
+
+func TestRefined(t *testing.T) {
+	t.Parallel()
+	c := overSeeds(t, "paper-20c estimator.method=refined"+lowGuess, 400)
+	c.wantRMS(t, [NumParameters]float64{0.7, 5, 10, 1})
+	c.wantHonest(t)
+
+	const silent = lowGuess + " sensors.voltage_noise_v=0"
+	c = overSeeds(t, "paper-20c estimator.method=refined"+silent, 1)
+	c.wantRMS(t, [NumParameters]float64{0.1, 2, 2, 0.1})
+	if c = overSeeds(t, "paper-20c"+silent, 1); c.biasPct[Rt] < 5 {
+		t.Errorf("the published Step 2 has lost its bias in Rt: %.2f%%", c.biasPct[Rt])
+	}
+}
+
+func TestOtherCells(t *testing.T) {
+	const large = "paper-20c battery.capacity_ah=50 battery.rs_ohm=0.0015 battery.rt_ohm=0.0005 sensors.voltage_noise_v=0.001"
+	for name, spec := range map[string]string{
+		"aged":                                 "aged" + lowGuess,
+		"large":                                large + " estimator.initial.capacity_ah=40 estimator.initial.rs_ohm=0.0003 estimator.initial.rt_ohm=0.00017 estimator.initial.tau_s=5",
+		"large, from the small cell's guesses": large,
+	} {
+		for _, method := range []string{"refined", "joint", "batch"} {
+			t.Run(name+" "+method, func(t *testing.T) {
+				t.Parallel()
+				c := overSeeds(t, spec+" estimator.method="+method, 40)
+				c.wantRMS(t, [NumParameters]float64{0.5, 2, 4, 1})
+				near(t, "SoC RMSE", c.socRMSEPts, 0, 0.3)
+			})
+		}
+	}
+}
+
+func TestWhatTheDataCannotShowIsNotIdentified(t *testing.T) {
+	for _, method := range estimator.Methods() {
+		for _, noise := range []string{"", " sensors.voltage_noise_v=0 sensors.current_noise_a=0"} {
+			spec := "nedc load.cycle=rest load.duration_s=5000 step_s=1 injection.scale=0 supercap.leakage_a=0 estimator.method=" + string(method) + noise
+			s := run(t, plan(t, spec), Options{})
+			for k := range NumParameters {
+				if q := s.Estimates.Parameter(k); q.Value != nil || q.NotIdentified == nil || q.BoundPct != nil {
+					t.Errorf("%s: hours of rest gave a value or a bound for %s", spec, k)
+				}
+			}
+			wantWarning(t, s, "capacity is not identified")
+			if q := s.Estimates.SoC; q.Value == nil || !(*q.Sigma > 0) || math.Abs(*q.Value-0.8) > 0.003 {
+				t.Errorf("%s: rest should show the SoC: %q", spec, s.Warnings)
+			}
+		}
+	}
+	// A steady current shows Rs only in its first instant.
+	s := run(t, plan(t, "charger injection.scale=0 estimator.method=sequential"), Options{})
+	if s.Estimates.TauS.Value != nil {
+		t.Error("sequential found τ with no tone")
+	}
+}
+
+func TestSoCAtItsEnds(t *testing.T) {
+	for _, method := range estimator.Methods() {
+		for _, ends := range []string{
+			"nedc battery.initial_soc=1 estimator.initial.soc=0", "nedc battery.initial_soc=1 estimator.initial.soc=1",
+			"charger battery.initial_soc=0 estimator.initial.soc=1", "charger battery.initial_soc=0 estimator.initial.soc=0",
+		} {
+			spec := ends + " estimator.method=" + string(method)
+			rows, s := trace(t, spec)
+			for _, r := range rows {
+				if z := r.Estimate.SoC; !(z.Mean >= 0 && z.Mean <= 1 && z.Sigma > 0 && r.BatteryV > 0) {
+					t.Fatalf("%s: %+v", spec, r)
+				}
+			}
+			if method == estimator.Sequential && strings.HasPrefix(ends, "charger") {
+				wantWarning(t, s, "diverged") // its first two steps need a straight OCV
+			} else if q := s.Estimates.SoC; s.Diverged || q.Value == nil || math.Abs(*q.Value-*q.Truth) > 0.02 {
+				t.Errorf("%s: %q", spec, s.Warnings)
+			}
+		}
+	}
 }

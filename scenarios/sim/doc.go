@@ -8,6 +8,7 @@
 // readings the controller works from the last estimate. Only the scoring sees
 // both the estimates and the truth.
 //
-// [Run] keeps nothing that grows with the length of the run. A caller that wants
+// [Run] keeps nothing that grows with the length of the run, except the
+// samples that the batch method needs. A caller that wants
 // the trace gets each [Row] through [Options] as it is made.
 package sim

@@ -79,8 +79,9 @@ const (
 )
 
 // report turns the last estimate into quantities, leaving out those that the
-// data did not determine, and returns a warning for each of them.
-func report(final *estimator.Estimate, c *estimator.Config, ratedAh float64) (all Estimates, warnings []string) {
+// data did not determine, and returns a warning for each of them. best is the
+// bound, where the truth is known.
+func report(final, best *estimator.Estimate, c *estimator.Config, ratedAh float64) (all Estimates, warnings []string) {
 	prior := c.Initial.Prior()
 	set := func(q *Quantity, name string, v estimator.Value, reason string) {
 		if reason == "" {
@@ -93,11 +94,20 @@ func report(final *estimator.Estimate, c *estimator.Config, ratedAh float64) (al
 	for p := range NumParameters {
 		v, guess, reason := p.Of(final), p.Of(&prior), ""
 		spread, guessSpread := v.Sigma/v.Mean, guess.Sigma/guess.Mean
-		if !(spread >= 0 && spread <= vagueSpread) || guessSpread >= looseSpread && spread > unlearntShare*guessSpread {
-			reason = fmt.Sprintf("the data leave it uncertain by %.3g%%; it needs %s", 100*spread, parameters[p].needs)
-			if v == guess {
-				reason = "the estimator never moved from its first guess; it needs " + parameters[p].needs + ", during its step if the method has steps"
-			}
+		needs, bound := parameters[p].needs, 0.0
+		if best != nil {
+			bound = p.Of(best).Sigma / p.Of(best).Mean
+			all.Parameter(p).BoundPct = known(100 * bound)
+		}
+		switch loose := guessSpread >= looseSpread; {
+		case loose && math.IsInf(bound, 1):
+			reason = "this current does not show it to any estimator; it needs " + needs
+		case loose && bound > vagueSpread:
+			reason = fmt.Sprintf("on this current no estimator can do better than ±%.0f%%; it needs %s", 100*bound, needs)
+		case loose && v == guess:
+			reason = "the estimator never moved from its first guess; it needs " + needs + ", in its step if the method has steps"
+		case !(spread >= 0 && spread <= vagueSpread), loose && spread > unlearntShare*guessSpread:
+			reason = fmt.Sprintf("the estimate is still uncertain by %.0f%%; it needs %s", min(100*spread, 999), needs)
 		}
 		set(all.Parameter(p), p.String(), v, reason)
 	}
@@ -131,10 +141,12 @@ func (q *Quantity) astray(allowed float64) bool {
 
 func (l *loop) judgeEstimates(s *Summary) {
 	truth, ratedAh := &l.row.Truth, l.plan.EMS.Battery.CapacityAh
+	best := l.row.Bound.Best()
 	var warnings []string
-	s.Estimates, warnings = report(&l.row.Estimate, &l.plan.Estimator, ratedAh)
+	s.Estimates, warnings = report(&l.row.Estimate, &best, &l.plan.Estimator, ratedAh)
 	s.Warnings = append(s.Warnings, warnings...)
 	e := &s.Estimates
+	e.SoC.BoundPct, e.SoH.BoundPct = known(100*best.SoC.Sigma/truth.SoC), e.CapacityAh.BoundPct
 	e.SoC.against(truth.SoC)
 	e.SoH.against(truth.CapacityAh / ratedAh)
 

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -20,6 +21,8 @@ type loop struct {
 	meter      *plant.Meter
 	controller *ems.Controller
 	estimator  estimator.Estimator
+	// hindsight, if set, is what the run reports, while estimator still steers it.
+	hindsight estimator.Estimator
 
 	imposed    bool
 	onlyCharge bool
@@ -52,6 +55,7 @@ func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
 		tally:      newTally(c.Bank.InitialVoltageV),
 		score:      socScore{step3S: p.Estimator.Schedule.Step3StartS},
 	}
+	l.row.Bound = estimator.NewBound(p.Pack.Cell, p.Pack.InitialSoC, p.Sensors)
 	var strategy ems.Strategy
 	if o.NewStrategy != nil {
 		if c.Strategy.Mode() != plant.Hybrid {
@@ -87,7 +91,7 @@ func (l *loop) run(ctx context.Context) error {
 		l.step(level)
 	}
 	if math.IsNaN(l.bus.Battery.SoC()) {
-		return fmt.Errorf("the strategy or the estimator returned a value that is not a number")
+		return errors.New("the strategy or the estimator returned a value that is not a number")
 	}
 	return nil
 }
@@ -141,6 +145,10 @@ func (l *loop) sample() {
 	r.Sample = estimator.Sample{TimeS: r.TimeS, VoltageV: seen.VoltageV, CurrentA: seen.CurrentA, MeanCurrentA: seen.MeanCurrentA}
 	r.Estimate = l.estimator.Update(r.Sample)
 	l.controller.Observe(&r.Sample, &r.Estimate)
+	if l.hindsight != nil {
+		r.Estimate = l.hindsight.Update(r.Sample)
+	}
+	r.Bound.Add(estimator.Sample{TimeS: r.TimeS, CurrentA: truth.CurrentA, MeanCurrentA: truth.MeanCurrentA})
 	l.score.add(r.TimeS, r.Estimate.SoC.Mean-r.Truth.SoC)
 	if l.options.OnSample != nil {
 		l.options.OnSample(r.Sample)

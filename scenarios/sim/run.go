@@ -22,6 +22,8 @@ type Row struct {
 	Sampled  bool
 	Sample   estimator.Sample
 	Estimate estimator.Estimate
+	// Bound covers the samples so far. It moves on with the run.
+	Bound *estimator.Bound
 }
 
 // Truth is the true value of what is estimated, per cell.
@@ -66,8 +68,27 @@ func simulate(ctx context.Context, p *scenarios.Plan, o *Options) (*Summary, err
 	if err != nil {
 		return nil, err
 	}
+	if p.Estimator.Method == estimator.Batch && o.NewEstimator == nil {
+		if l.hindsight, err = solveBatch(ctx, p, o); err != nil {
+			return nil, err
+		}
+	}
 	if err := l.run(ctx); err != nil {
 		return nil, err
 	}
 	return l.summarise(), nil
+}
+
+// solveBatch makes a first pass to gather the samples. The second pass repeats it
+// exactly, since the same filter steers both.
+func solveBatch(ctx context.Context, p *scenarios.Plan, o *Options) (estimator.Estimator, error) {
+	var samples []estimator.Sample
+	l, err := newLoop(p, &Options{NewStrategy: o.NewStrategy, OnSample: func(s estimator.Sample) { samples = append(samples, s) }})
+	if err == nil {
+		err = l.run(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return estimator.Solve(p.Estimator, samples), nil
 }

@@ -157,7 +157,9 @@ func TestStepAllocatesNothing(t *testing.T) {
 	}
 }
 
-func stepSpecs() []string { return []string{"nedc", "paper-20c"} }
+func stepSpecs() []string {
+	return []string{"nedc", "paper-20c", "nedc estimator.method=joint", "nedc estimator.method=concurrent"}
+}
 
 func TestRunStopsAtALimitAndSaysWhy(t *testing.T) {
 	for spec, want := range map[string]string{

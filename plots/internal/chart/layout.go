@@ -3,6 +3,7 @@ package chart
 import (
 	"cmp"
 	"image/color"
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -19,6 +20,7 @@ type page struct {
 	width, height vg.Length
 	cellWidth     vg.Length
 	plotHeight    vg.Length
+	panels        []Panel
 	plots         []*plot.Plot
 	headers       []header
 	// By row: the height of the headers, and of the labels of shades below them.
@@ -29,7 +31,7 @@ const defaultAspect = 0.52
 
 func newPage(s *Sheet, look Look, setter typesetter) *page {
 	style := text.Style{Color: color.Black, Handler: setter, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: vg.Length(look.FontPt)}}
-	p := &page{pen: pen{look, style, style}, columns: max(s.Columns, 1), width: vg.Length(look.WidthMm) * vg.Millimeter}
+	p := &page{pen: pen{look, style, style}, panels: s.Panels, columns: max(s.Columns, 1), width: vg.Length(look.WidthMm) * vg.Millimeter}
 	p.small.Font.Size *= 0.85
 	p.cellWidth = p.width / vg.Length(p.columns)
 	p.plotHeight = max(p.cellWidth*vg.Length(cmp.Or(s.Aspect, defaultAspect)), 10*p.em())
@@ -84,7 +86,11 @@ func (p *page) newPlot(panel *Panel) *plot.Plot {
 	}
 	shorten(panel.Y, p.cellWidth/3).configure(&plt.Y, ys, 0.06, max(int(down), 3))
 
-	plt.X.Label.Text, plt.Y.Label.Text = fit(p.text, panel.X.Label, p.cellWidth-4*p.em()), fit(p.text, panel.Y.Label, p.plotHeight)
+	// These only keep room for the labels, which plot misplaces on a log axis.
+	plt.X.Label.Text, plt.Y.Label.Text = " ", " "
+	if panel.Y.Label == "" {
+		plt.Y.Label.Text = ""
+	}
 	for _, a := range []*plot.Axis{&plt.X, &plt.Y} {
 		for _, style := range []*text.Style{&a.Label.TextStyle, &a.Tick.Label} {
 			style.Font, style.Handler = p.text.Font, p.text.Handler
@@ -117,7 +123,16 @@ func (p *page) draw(canvas vg.CanvasSizer) {
 	p.alignColumns(cells)
 	for k, plt := range p.plots {
 		plt.Draw(cells[k])
+		p.drawLabels(&cells[k], plt.DataCanvas(cells[k]), &p.panels[k])
 	}
+}
+
+func (p *page) drawLabels(cell *draw.Canvas, area draw.Canvas, panel *Panel) {
+	style := p.text
+	style.XAlign = text.XCenter
+	cell.FillText(style, vg.Point{X: area.Center().X, Y: cell.Min.Y + p.em()/8}, fit(style, panel.X.Label, area.Size().X))
+	style.Rotation, style.YAlign = math.Pi/2, text.YTop
+	cell.FillText(style, vg.Point{X: cell.Min.X, Y: area.Center().Y}, fit(style, panel.Y.Label, p.plotHeight))
 }
 
 // alignColumns makes the data areas of each column start and end together.

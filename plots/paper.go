@@ -1,0 +1,178 @@
+package plots
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/plant"
+	"github.com/hessim/hessim/plots/internal/chart"
+	"github.com/hessim/hessim/scenarios"
+	"github.com/hessim/hessim/scenarios/sim"
+	"github.com/hessim/hessim/scenarios/study"
+)
+
+// Experiment records one of the paper's experiments, whole and step by step.
+type Experiment struct {
+	schedule estimator.Schedule
+	guessSoC float64
+	whole    Recorder
+	steps    [3]Recorder
+}
+
+// NewExperiment prepares to record a run of p.
+func NewExperiment(p *scenarios.Plan) *Experiment {
+	s := p.Estimator.Schedule
+	return &Experiment{schedule: s, guessSoC: p.Estimator.Initial.SoC, steps: [3]Recorder{
+		{FromS: s.Step1.StartS, ToS: s.Step1.StartS + s.Step1.DurationS},
+		{FromS: s.Step2.StartS, ToS: s.Step2.StartS + s.Step2.DurationS},
+		{FromS: s.Step3StartS},
+	}}
+}
+
+// Add takes the next row.
+func (e *Experiment) Add(r *sim.Row) {
+	e.whole.Add(r)
+	for k := range e.steps {
+		e.steps[k].Add(r)
+	}
+}
+
+func titled(title string, p chart.Panel) chart.Panel {
+	p.Title = title
+	return p
+}
+
+// sequentialPanels are those that Figs. 4 and 5 share.
+func (e *Experiment) sequentialPanels() []chart.Panel {
+	one, two, three := timeline{Recorder: &e.steps[0]}, timeline{Recorder: &e.steps[1]}, timeline{Recorder: &e.steps[2]}
+	return []chart.Panel{
+		titled("Step 1", one.tracked(sim.Rs)), titled("Step 2", two.pair()), titled("Step 3", e.fromGuess(three)),
+		titled("Step 3", three.tracked(sim.Capacity)), titled("Step 3", three.voltage()),
+	}
+}
+
+// fromGuess is the SoC panel with its first guess, which the estimate leaves too
+// quickly for the line to show.
+func (e *Experiment) fromGuess(t timeline) chart.Panel {
+	p := t.tracked(socTrack)
+	p.Series = append(p.Series, chart.Series{Label: "Guess", Kind: chart.Points, Ink: chart.Vermilion, X: []float64{p.X.Min}, Y: []float64{100 * e.guessSoC}})
+	p.Y.Min = min(p.Y.Min, 100*e.guessSoC-3)
+	return p
+}
+
+// pair shows Rt and τ together. In mΩ and seconds, they fit one axis.
+func (t timeline) pair() chart.Panel {
+	p := t.panel("Rₜ (mΩ), τ (s)")
+	for k, parameter := range []sim.Parameter{sim.Rt, sim.Tau} {
+		q := quantities[parameter]
+		mean, trueValue := t.signal(track(parameter, estimate), q.scale), t.signal(track(parameter, truth), q.scale)
+		p.Series = append(p.Series, mean.line(q.symbol, chart.Line, chart.Nth(k)), trueValue.line([]string{"", "Truth"}[k], chart.Dashed, chart.Black))
+		p.Y.Max = max(p.Y.Max, 2*slices.Max(trueValue.mean))
+	}
+	return p
+}
+
+func (e *Experiment) concurrentPanels() []chart.Panel {
+	t := timeline{Recorder: &e.whole}
+	// A few periods of the slowest tone; the whole run would be a solid block.
+	start := timeline{Recorder: &e.steps[0]}
+	all := t.panel("Estimate / truth")
+	for p := range sim.NumParameters {
+		s := t.signal(track(p, estimate), 1)
+		floats.Div(s.mean, t.signal(track(p, truth), 1).mean)
+		all.Series = append(all.Series, s.line(quantities[p].symbol, chart.Line, chart.Nth(int(p))))
+	}
+	all.Series = append(all.Series, level("", all.X, 1))
+	all.Y.Min, all.Y.Max = 0.5, 1.5
+	return []chart.Panel{start.current(), all, e.fromGuess(t), start.voltage()}
+}
+
+func componentPanel(c study.Components) chart.Panel {
+	p := chart.Panel{Title: fmt.Sprintf("%g Hz", c.FrequencyHz), X: chart.Axis{Label: "Time (s)"}, Y: chart.Axis{Label: "Voltage (mV)"}}
+	for k, volts := range [][]float64{c.OhmicV, c.PairV, c.ChargeV, c.InitialV} {
+		millivolts := floats.ScaleTo(make([]float64, len(volts)), 1e3, volts)
+		p.Series = append(p.Series, chart.Series{Label: []string{"Rₛ", "RC", "ΔSoC", "Initial SoC"}[k], Ink: chart.Nth(k), X: c.TimeS, Y: millivolts})
+	}
+	// The initial term starts at the whole OCV, and is left to enter from above.
+	reach := 1.3 * floats.Norm(p.Series[0].Y[len(c.TimeS)/2:], math.Inf(1))
+	p.Y.Min, p.Y.Max = -reach, reach
+	return p
+}
+
+func ocvFigure(corrected plant.Formula) Figure {
+	printed := corrected
+	printed[3] = -corrected[3]
+	p := chart.Panel{X: chart.Axis{Label: "SoC (%)"}, Y: chart.Axis{Label: "Open-circuit voltage (V)", Max: 4.5}, Series: []chart.Series{
+		{Label: fmt.Sprintf("Corrected, K₃ = −%g", printed[3]), Ink: chart.Blue},
+		{Label: "As printed", Kind: chart.Dashed, Ink: chart.Vermilion},
+	}}
+	for k, formula := range []plant.Formula{corrected, printed} {
+		s := &p.Series[k]
+		s.X = floats.Span(make([]float64, 401), 0, 100)
+		for _, pct := range s.X {
+			v, _ := formula.At(pct / 100)
+			s.Y = append(s.Y, v)
+		}
+	}
+	return newFigure("ocv", "The OCV formula with K3 as printed, and with its sign corrected.", p)
+}
+
+func contestFigure(paper *study.Paper) Figure {
+	var panels []chart.Panel
+	methods := estimator.Methods()
+	slices.Reverse(methods) // the axis counts upwards
+	for p := range sim.NumParameters {
+		panel := chart.Panel{X: chart.Axis{Label: "RMS error in " + quantities[p].symbol + " (%)"}}
+		for _, m := range methods {
+			panel.Y.Categories = append(panel.Y.Categories, string(m))
+		}
+		for k, name := range []string{study.Experiment1, study.Experiment3} {
+			points := chart.Series{Label: []string{"Current of Exp. 1", "Exp. 3"}[k], Kind: chart.Points, Ink: chart.Nth(k)}
+			bound := 0.0
+			for row, m := range methods {
+				if s := paper.Find(name, m); s != nil {
+					points.X, points.Y = append(points.X, orNaN(s.Parameter(p).RMSPct)), append(points.Y, float64(row))
+					bound = orNaN(s.Parameter(p).BoundPct)
+				}
+			}
+			panel.X.Max = max(panel.X.Max, 1.1*slices.Max(points.X))
+			panel.Series = append(panel.Series, points, chart.Series{
+				Label: []string{"", "Bounds"}[k], Kind: chart.Dashed, Ink: points.Ink, X: []float64{bound, bound}, Y: []float64{-0.5, float64(len(methods)) - 0.5},
+			})
+		}
+		panels = append(panels, panel)
+	}
+	caption := fmt.Sprintf("The five methods against the Cramér–Rao bound of each current, over %d seeds.", paper.Seeds)
+	return newFigure("methods", caption, panels...).grid(2)
+}
+
+// Paper returns the counterparts of the paper's figures, from recordings of its
+// three experiments and the OCV formula that they used. Each figure with lettered
+// panels is followed by those panels alone, one column wide.
+func Paper(paper *study.Paper, experiments [3]*Experiment, ocv plant.Formula) []Figure {
+	var components []chart.Panel
+	for _, c := range paper.Components {
+		components = append(components, componentPanel(c))
+	}
+	first := experiments[0]
+	current := timeline{&first.whole, &first.schedule}.current()
+	figures := []Figure{contestFigure(paper), ocvFigure(ocv)}
+	for _, f := range []Figure{
+		newFigure("fig2", "Fig. 2: the parts of the filtered voltage under a 1 A tone, with Tc = 80 s.", components...).grid(1),
+		newFigure("fig4", "Fig. 4: the sequential algorithm at 20 °C.", slices.Insert(first.sequentialPanels(), 0, current)...).grid(2),
+		newFigure("fig5", "Fig. 5: the sequential algorithm at 40 °C.", experiments[1].sequentialPanels()...).grid(2),
+		newFigure("fig6", "Fig. 6: the concurrent filter on three tones.", experiments[2].concurrentPanels()...).grid(2),
+	} {
+		figures = append(figures, f)
+		for k, panel := range f.sheet.Panels {
+			part := newFigure(fmt.Sprintf("%s%c", f.Name, 'a'+k), f.Caption, panel)
+			part.excerpt = true
+			figures = append(figures, part)
+		}
+	}
+	return figures
+}
