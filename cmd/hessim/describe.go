@@ -24,6 +24,17 @@ func (t table) String() string {
 	return text.String()
 }
 
+func (t table) markdown() string {
+	var text strings.Builder
+	for k, row := range t {
+		text.WriteString("| " + strings.Join(row, " | ") + " |\n")
+		if k == 0 {
+			text.WriteString(strings.Repeat("|---", len(row)) + "|\n")
+		}
+	}
+	return text.String()
+}
+
 const unknown = "-"
 
 // optional formats a number that may not be known.
@@ -56,7 +67,7 @@ func withSigma(value, sigma float64) string {
 }
 
 func estimatesTable(e *sim.Estimates) table {
-	t := table{{"Per cell", "estimate ± 1σ", "truth", "error"}}
+	t := table{{"Per cell", "estimate ± 1σ", "truth", "error", "bound"}}
 	for _, row := range []struct {
 		label string
 		q     sim.Quantity
@@ -69,7 +80,7 @@ func estimatesTable(e *sim.Estimates) table {
 		if q := row.q; q.Value != nil && q.Sigma != nil {
 			value = withSigma(*q.Value*row.scale, *q.Sigma*row.scale)
 		}
-		t.add(row.label, value, optional("%.4g", row.q.Truth, row.scale), optional("%+.2f%%", row.q.ErrorPct, 1))
+		t.add(row.label, value, optional("%.4g", row.q.Truth, row.scale), optional("%+.2f%%", row.q.ErrorPct, 1), optional("%.2f%%", row.q.BoundPct, 1))
 	}
 	return t
 }

@@ -70,7 +70,7 @@ func newRoot() *cobra.Command {
 	}
 	root.SetOut(os.Stdout)
 	root.SetVersionTemplate("hessim {{.Version}}\n")
-	root.AddCommand(newRunCommand(), newListCommand(), newInitCommand(), newCheckCommand(), &cobra.Command{
+	root.AddCommand(newRunCommand(), newListCommand(), newInitCommand(), newCheckCommand(), newFiguresCommand(), &cobra.Command{
 		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
 		Run: func(cmd *cobra.Command, _ []string) { cmd.Println("hessim", version()) },
 	})

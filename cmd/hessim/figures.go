@@ -1,0 +1,110 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hessim/hessim/plant"
+	"github.com/hessim/hessim/plots"
+	"github.com/hessim/hessim/scenarios/sim"
+	"github.com/hessim/hessim/scenarios/study"
+)
+
+func newFiguresCommand() *cobra.Command {
+	var (
+		results resultFlags
+		effort  effortFlags
+	)
+	cmd := &cobra.Command{
+		Use:   "figures",
+		Short: "Reproduce the paper's figures, and test its claims",
+		Long:  "Reproduce the figures of Song et al., and test the paper's claims over many seeds.\n\n" + study.Caveat,
+		Example: `  hessim figures
+  hessim figures --seeds 20 --format pdf`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			folder, err := results.open("paper")
+			if err != nil {
+				return err
+			}
+			defer folder.Close()
+			e, done, err := effort.start(cmd, study.PaperRuns(effort.seeds))
+			if err != nil {
+				return err
+			}
+			paper, err := study.ReproducePaper(cmd.Context(), effort.seeds, e)
+			if done(); err != nil {
+				return err
+			}
+			var experiments [3]*plots.Experiment
+			var ocv plant.Formula
+			for k, name := range []string{study.Experiment1, study.Experiment2, study.Experiment3} {
+				s, plan, err := new(scenarioFlags).load([]string{name})
+				if err != nil {
+					return err
+				}
+				experiments[k], ocv = plots.NewExperiment(plan), plant.Formula(s.Battery.OCV.FormulaV)
+				if _, err := sim.Run(cmd.Context(), plan, sim.Options{OnRow: experiments[k].Add}); err != nil {
+					return err
+				}
+			}
+			claims, contest := claimsTable(paper), contestTable(paper)
+			if err := folder.WriteBytes("claims.md", []byte(study.Caveat+"\n\n"+claims.markdown()+"\n"+contest.markdown())); err != nil {
+				return err
+			}
+			return results.publish(cmd, folder, outcome{
+				summary: paper, text: describeClaims(paper) + "\nRMS error in %, and in brackets the bound:\n" + contest.String(),
+				figures: func() []plots.Figure { return plots.Paper(paper, experiments, ocv) },
+			})
+		},
+	}
+	effort.register(cmd, 200, "test each claim over `N` seeds")
+	results.register(cmd, resultsRoot+"/paper")
+	return cmd
+}
+
+func describeClaims(paper *study.Paper) string {
+	text := fmt.Sprintf("%s\n\nThe paper's claims, over %d seeds:\n", study.Caveat, paper.Seeds)
+	for _, c := range paper.Claims {
+		text += fmt.Sprintf("%-14s %s\n%-14s   %s\n", c.Verdict, c.Paper, "", c.Ours)
+	}
+	return text
+}
+
+func claimsTable(paper *study.Paper) table {
+	t := table{{"The paper's claim", fmt.Sprintf("Ours, over %d seeds", paper.Seeds), "Verdict"}}
+	for _, c := range paper.Claims {
+		t.add(c.Paper, c.Ours, string(c.Verdict))
+	}
+	return t
+}
+
+func contestTable(paper *study.Paper) table {
+	t := table{append([]string{"Current", "Method"}, errorHeadings...)}
+	for _, e := range paper.Contest {
+		t.add(append([]string{e.Scenario, string(e.Method)}, errorCells(e.Statistics)...)...)
+	}
+	return t
+}
+
+var errorHeadings = []string{"Rs", "Rt", "τ", "Capacity", "SoC (points)"}
+
+// errorCells gives each RMS error with its bound in brackets.
+func errorCells(s *study.Statistics) (cells []string) {
+	short := func(x *float64) string {
+		if x == nil {
+			return unknown
+		}
+		return significant(*x, 2)
+	}
+	for p := range sim.NumParameters {
+		e := s.Parameter(p)
+		cell := fmt.Sprintf("%s (%s)", short(e.RMSPct), short(e.BoundPct))
+		if e.Unidentified > 0 {
+			cell += "*"
+		}
+		cells = append(cells, cell)
+	}
+	return append(cells, short(s.SoC.RMSEPts))
+}
