@@ -44,7 +44,7 @@ func testConfig(method Method, ocv *plant.OCV) Config {
 }
 
 func TestKalmanAgainstMatrices(t *testing.T) {
-	const n = 6
+	const n = 8
 	random := rand.New(rand.NewPCG(1, 2))
 	k := kalman{n: n}
 	x, p := mat.NewVecDense(n, nil), mat.NewDense(n, n, nil)

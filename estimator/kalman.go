@@ -1,14 +1,18 @@
 package estimator
 
-import "github.com/hessim/hessim/plant"
+import (
+	"math"
+
+	"github.com/hessim/hessim/plant"
+)
 
 // maxStates holds SoC, capacity, Rs, the model's error and three states a pair.
 const maxStates = 4 + 3*plant.MaxPairs
 
 type vector [maxStates]float64
 
-// kalman is a mean and covariance over the first n states. Transitions are
-// applied a row at a time, since each state depends on at most one other.
+// kalman is a mean and covariance over the first n states, and zero beyond.
+// Transitions are applied a row at a time, since each state depends on at most one other.
 type kalman struct {
 	n int
 	x vector
@@ -36,16 +40,20 @@ func (k *kalman) mix(r int, a float64, c int, b float64) {
 	}
 }
 
+// unrolled is the size of a filter with one pair. Nearly every run spends much of
+// its time there, and the compiler unrolls no loop by itself.
+const unrolled = 6
+
 // project sets ph = P·h and returns hᵀ·P·h.
 func (k *kalman) project(h, ph *vector) (variance float64) {
-	hs := h[:k.n]
-	for i := range hs {
-		row, sum := k.p[i][:len(hs)], 0.0
-		for j, v := range hs {
-			sum += row[j] * v
+	for i := range k.n {
+		row := &k.p[i]
+		sum := row[0]*h[0] + row[1]*h[1] + (row[2]*h[2] + row[3]*h[3]) + (row[4]*h[4] + row[5]*h[5])
+		for j := unrolled; j < k.n; j++ {
+			sum += row[j] * h[j]
 		}
 		ph[i] = sum
-		variance += hs[i] * sum
+		variance += h[i] * sum
 	}
 	return max(variance, 0)
 }
@@ -54,13 +62,17 @@ func (k *kalman) project(h, ph *vector) (variance float64) {
 //
 //	x ← x + P·h·innovation/s,   P ← P − P·h·hᵀ·P/s
 func (k *kalman) correct(ph *vector, innovation, s float64) {
-	inverse := 1 / s
-	column := ph[:k.n]
-	for i, v := range column {
-		k.x[i] += v * inverse * innovation
-		row := k.p[i][:len(column)]
-		for j, w := range column {
-			row[j] -= v * w * inverse // in this order, P stays exactly symmetric
+	// As the square of one vector, the change keeps P exactly symmetric.
+	scale := 1 / math.Sqrt(s)
+	u0, u1, u2, u3, u4, u5 := ph[0]*scale, ph[1]*scale, ph[2]*scale, ph[3]*scale, ph[4]*scale, ph[5]*scale
+	innovation *= scale
+	for i := range k.n {
+		u, row := ph[i]*scale, &k.p[i]
+		k.x[i] += u * innovation
+		row[0], row[1], row[2] = row[0]-u*u0, row[1]-u*u1, row[2]-u*u2
+		row[3], row[4], row[5] = row[3]-u*u3, row[4]-u*u4, row[5]-u*u5
+		for j := unrolled; j < k.n; j++ {
+			row[j] -= u * (ph[j] * scale)
 		}
 	}
 }

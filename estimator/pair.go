@@ -32,13 +32,14 @@ func (p *positive) follow(x float64) {
 	if math.Abs(d) > 1e-2 {
 		p.anchor, p.anchorX, d = p.guess*math.Exp(x), x, 0
 	}
-	p.value = p.anchor * (1 + d*(1+d*(1.0/2+d*(1.0/6+d*(1.0/24)))))
+	p.value = p.anchor * (1 + d + d*d*(1.0/2+d*(1.0/6)+d*d*(1.0/24)))
 }
 
 // pairBlock is the part of a filter that follows one RC pair.
 type pairBlock struct {
 	at        int // index of its first state
 	ohm, tauS positive
+	decay     positive // exp(−Δt/τ)
 }
 
 // logSpread is the standard deviation of the logarithm of a log-normal value
@@ -48,13 +49,14 @@ func logSpread(spread float64) float64 { return math.Sqrt(math.Log1p(spread * sp
 func newPairBlock(k *kalman, at int, guess plant.RC, g *Guess) pairBlock {
 	k.reset(at+pairLogOhm, 0, square(logSpread(g.ResistanceSpread)))
 	k.reset(at+pairLogTau, 0, square(g.TauSpread))
-	return pairBlock{at, newPositive(guess.RtOhm), newPositive(guess.TauS)}
+	return pairBlock{at, newPositive(guess.RtOhm), newPositive(guess.TauS), newPositive(1)}
 }
 
 // predict advances w exactly: w ← i + (w − i)·exp(−Δt/τ).
 func (b *pairBlock) predict(k *kalman, meanA, dtS float64) {
 	w, x := b.at+pairCurrent, dtS/b.tauS.value
-	a := math.Exp(-x)
+	b.decay.follow(-x)
+	a := b.decay.value
 	excessA := a * (k.x[w] - meanA)
 	k.x[w] = meanA + excessA
 	k.mix(w, a, b.at+pairLogTau, x*excessA)

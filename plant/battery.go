@@ -30,6 +30,13 @@ type Cell struct {
 	MaxChargeA    float64 // a magnitude
 }
 
+func (c *Cell) efficiency(currentA float64) float64 {
+	if currentA < 0 {
+		return c.ChargeEfficiency
+	}
+	return c.DischargeEfficiency
+}
+
 // Pack is Series × Parallel identical cells, at rest at InitialSoC.
 type Pack struct {
 	Cell
@@ -67,6 +74,8 @@ type Battery struct {
 	pack   Pack
 	stepS  float64
 	series float64
+	// The pack's limits on current, and its limits on voltage less a margin.
+	ratedA, safeV span
 
 	rsOhm    float64
 	socPerA  float64 // Δt/Q
@@ -88,6 +97,9 @@ type Battery struct {
 // NewBattery returns the pack, ready to advance by stepS at a time.
 func NewBattery(p Pack, stepS float64) *Battery {
 	b := &Battery{pack: p, stepS: stepS, series: float64(p.Series), numPairs: len(p.Pairs), soc: p.InitialSoC}
+	b.ratedA = span{-p.MaxChargeA * float64(p.Parallel), p.MaxDischargeA * float64(p.Parallel)}
+	const marginV = 0.02 // more than the OCV bends in one step, away from its ends
+	b.safeV = span{(p.MinVoltageV + marginV) * b.series, (p.MaxVoltageV - marginV) * b.series}
 	b.setCircuit(p.CapacityAh, p.RsOhm, p.Pairs)
 	b.voltageV = b.ocvV
 	return b
@@ -138,10 +150,7 @@ func (b *Battery) Step(currentA float64) {
 		p.voltageV = steadyV + d*p.decay
 		dropV += p.voltageV
 	}
-	eta := b.pack.DischargeEfficiency
-	if currentA < 0 {
-		eta = b.pack.ChargeEfficiency
-	}
+	eta := b.pack.efficiency(currentA)
 	b.soc -= eta * b.socPerA * currentA
 	startV := b.ocvV
 	b.lookAhead()
@@ -175,17 +184,10 @@ func (b *Battery) currentFor(powerW float64) float64 {
 	return sourceCurrent(b.meanV, b.meanOhm, powerW)
 }
 
-// sourceCurrent returns the smaller root of (V − R·i)·i = P, or +Inf for a
-// power that the source cannot give.
-func sourceCurrent(voltageV, ohm, powerW float64) float64 {
-	disc := voltageV*voltageV - 4*ohm*powerW
-	if disc <= 0 || voltageV <= 0 {
-		if powerW > 0 {
-			return math.Inf(1)
-		}
-		return (voltageV - math.Sqrt(disc)) / (2 * ohm)
-	}
-	return 2 * powerW / (voltageV + math.Sqrt(disc))
+// admits is a quick test that currentA is well inside currentRange.
+func (b *Battery) admits(currentA float64) bool {
+	return b.soc > 0.1 && b.soc < 0.95 && b.ratedA.holds(currentA) && b.safeV.holds(b.endV-b.endOhm*currentA) &&
+		2*b.meanOhm*currentA < b.meanV
 }
 
 // currentRange returns the currents that keep the coming step within the
@@ -193,15 +195,17 @@ func sourceCurrent(voltageV, ohm, powerW float64) float64 {
 // It always holds zero: protection opens a switch, it cannot force a current.
 func (b *Battery) currentRange() span {
 	p := &b.pack
-	parallel := float64(p.Parallel)
-	hi := min(p.MaxDischargeA*parallel, (b.endV-p.MinVoltageV*b.series)/b.endOhm,
-		b.soc/(p.DischargeEfficiency*b.socPerA), b.meanV/(2*b.meanOhm))
-	lo := max(-p.MaxChargeA*parallel, (b.endV-p.MaxVoltageV*b.series)/b.endOhm,
-		(b.soc-1)/(p.ChargeEfficiency*b.socPerA))
+	hi := min(b.ratedA.hi, b.currentAt(p.MinVoltageV), b.soc/(p.DischargeEfficiency*b.socPerA), b.meanV/(2*b.meanOhm))
+	lo := max(b.ratedA.lo, b.currentAt(p.MaxVoltageV), (b.soc-1)/(p.ChargeEfficiency*b.socPerA))
 	return span{min(lo, 0), max(hi, 0)}
 }
 
-// span is a closed interval.
-type span struct{ lo, hi float64 }
-
-func (s span) clamp(x float64) float64 { return min(max(x, s.lo), s.hi) }
+// currentAt returns the current that ends the coming step at cellV: along the
+// OCV's tangent, and then by one Newton step for its bend.
+func (b *Battery) currentAt(cellV float64) float64 {
+	headroomV := b.endV - cellV*b.series
+	currentA := b.ratedA.clamp(headroomV / b.endOhm)
+	v, slope := b.pack.OCV.At(b.soc - b.pack.efficiency(currentA)*b.socPerA*currentA)
+	headroomV += v*b.series - b.ocvV - b.fixedEndOhm*currentA
+	return currentA + headroomV/(b.fixedEndOhm+max(slope, 0)*b.slopeOhmPerV)
+}

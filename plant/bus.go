@@ -32,6 +32,8 @@ type Flow struct {
 	InjectionA float64 // the part of BatteryA that is injection
 	// LimitA is the battery's limit in the direction of UnmetW, when that is not zero.
 	LimitA float64
+	// Limit is what held the step back, if anything did.
+	Limit Limit
 }
 
 // Bus joins the two stores. It stands for the converter's inner loop and the
@@ -59,6 +61,53 @@ func NewBus(p Pack, b Bank, c Converter, stepS float64) *Bus {
 // demand unmet. Under [Imposed], demandW is unused: the demand is whatever power
 // the imposed current takes.
 func (bus *Bus) Step(demandW float64, c *Command, f *Flow) {
+	if !bus.stepFreely(demandW, c, f) {
+		bus.stepAtLimits(demandW, c, f)
+	}
+	bus.Battery.Step(f.BatteryA)
+	bus.demandW += f.DemandW
+}
+
+// stepFreely is the usual step, on which no limit is near. If one is, it changes
+// nothing and reports false.
+func (bus *Bus) stepFreely(demandW float64, c *Command, f *Flow) bool {
+	b, s := bus.Battery, bus.Supercap
+	batteryW, baseA, injectionA := c.BatteryW, c.ImposedA, c.InjectionA
+	if c.Mode == BatteryOnly {
+		batteryW, injectionA = demandW, 0
+	}
+	if c.Mode != Imposed {
+		baseA = b.currentFor(batteryW)
+	}
+	batteryA, asked := baseA+injectionA, span{c.MinA, c.MaxA}
+	if !b.admits(baseA) || !asked.holds(baseA) || injectionA != 0 && (!b.admits(batteryA) || !asked.holds(batteryA)) {
+		return false
+	}
+	loadW := demandW
+	if c.Mode == Imposed {
+		meanV := b.meanV - b.meanOhm*batteryA
+		batteryW, loadW = meanV*batteryA, meanV*baseA
+		demandW = batteryW
+	} else if injectionA != 0 {
+		batteryW = b.powerAt(batteryA)
+	}
+	supercapW := demandW - batteryW
+	if c.Mode == Hybrid {
+		lossW := bus.converter.LossW(supercapW)
+		currentA := s.currentFor(supercapW + lossW)
+		if !s.admits(currentA) || math.Abs(supercapW) > bus.converter.RatingW {
+			return false
+		}
+		bus.converterW += lossW
+		s.Step(currentA)
+	}
+	f.DemandW, f.BatteryW, f.SupercapW, f.UnmetW = demandW, batteryW, supercapW, 0
+	f.BatteryA, f.InjectionA, f.LimitA, f.Limit = batteryA, injectionA, 0, NoLimit
+	bus.throughputW += math.Abs(loadW)
+	return true
+}
+
+func (bus *Bus) stepAtLimits(demandW float64, c *Command, f *Flow) {
 	allowed := bus.Battery.currentRange()
 	allowed = span{max(allowed.lo, c.MinA), min(allowed.hi, c.MaxA)}
 	*f = Flow{DemandW: demandW}
@@ -72,9 +121,9 @@ func (bus *Bus) Step(demandW float64, c *Command, f *Flow) {
 	case Imposed:
 		loadW = bus.impose(c, allowed, f)
 	}
-	bus.Battery.Step(f.BatteryA)
-
-	bus.demandW += f.DemandW
+	if f.Limit == NoLimit && (f.BatteryA == allowed.lo || f.BatteryA == allowed.hi) {
+		f.Limit = bus.Battery.limitAt(f.BatteryA, c)
+	}
 	bus.throughputW += math.Abs(loadW - f.UnmetW)
 	if f.UnmetW > 0 {
 		bus.unmetW += f.UnmetW
@@ -120,7 +169,10 @@ func (bus *Bus) saturate(c *Command, allowed, window span, f *Flow) {
 		min(bus.converter.busPowerFor(s.powerAt(window.lo)), 0),
 		max(bus.converter.busPowerFor(s.powerAt(window.hi)), 0),
 	}
-	f.SupercapW = bankW.clamp(f.SupercapW)
+	f.SupercapW, f.Limit = bankW.clamp(f.SupercapW), SupercapVoltage
+	if math.Abs(f.SupercapW) == bus.converter.RatingW {
+		f.Limit = ConverterRating
+	}
 	restW := f.DemandW - f.SupercapW
 	bus.drawBattery(restW, 0, allowed, f)
 	f.UnmetW = restW - f.BatteryW

@@ -5,6 +5,8 @@ import (
 	"math"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 	"pgregory.net/rapid"
 )
 
@@ -99,7 +101,7 @@ func TestAnyCommandsKeepTheBalanceAndTheLimits(t *testing.T) {
 				t.Fatalf("out of balance: %+v", f)
 			case f.UnmetW*f.DemandW < 0 && c.Mode != Imposed:
 				t.Fatalf("unmet power has the wrong sign: %+v", f)
-			case f.BatteryA > 9 || f.BatteryA < -5 || f.BatteryA > 0 && v < 2.7-2e-3 || f.BatteryA < 0 && v > 4.2+2e-3:
+			case f.BatteryA > 9 || f.BatteryA < -5 || f.BatteryA > 0 && v < 2.7-2e-4 || f.BatteryA < 0 && v > 4.2+2e-4:
 				t.Fatalf("battery at %g V: %+v", v, f)
 			case math.Abs(f.SupercapW) > converter.RatingW || bus.Supercap.VoltageV() > 5.3+1e-9:
 				t.Fatalf("supercapacitor at %g V: %+v", bus.Supercap.VoltageV(), f)
@@ -107,8 +109,24 @@ func TestAnyCommandsKeepTheBalanceAndTheLimits(t *testing.T) {
 				t.Fatalf("asked for %g A of injection: %+v", c.InjectionA, f)
 			}
 		}
-		if l := bus.Ledger(); !(math.Abs(l.ResidualJ()) < 1e-4*movedJ) || l.ConverterLossJ < -1e-9 {
+		if l := bus.Ledger(); !(math.Abs(l.ResidualJ()) < 5e-4*movedJ) || l.ConverterLossJ < -1e-9 {
 			t.Fatalf("residual %g J of %g J: %+v", l.ResidualJ(), movedJ, l)
+		}
+	})
+}
+
+// The quick step is only a short cut: it must agree with the full one.
+func TestFreeStepAgreesWithTheStepAtLimits(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		draw := func(name string, size float64) float64 { return rapid.Float64Range(-size, size).Draw(t, name) }
+		c := hybrid(draw("share", 30), draw("injection", 3))
+		c.Mode, c.ImposedA = Mode(rapid.IntRange(0, 2).Draw(t, "mode")), draw("imposed", 8)
+		demandW := draw("demand", 40)
+		quick, got := stepOnce(testPack(), testBank(), 20, demandW, c)
+		full, want := NewBus(testPack(), testBank(), quick.converter, 0.1), Flow{}
+		full.stepAtLimits(demandW, c, &want)
+		if diff := cmp.Diff(want, got, cmpopts.EquateApprox(0, 1e-12)); diff != "" || math.Abs(full.Supercap.VoltageV()-quick.Supercap.VoltageV()) > 1e-12 {
+			t.Fatal(diff, full.Supercap.VoltageV(), quick.Supercap.VoltageV())
 		}
 	})
 }

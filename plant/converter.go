@@ -18,7 +18,7 @@ func (c *Converter) LossW(busW float64) float64 {
 	if busW == 0 {
 		return 0
 	}
-	return c.K0*c.RatingW + c.K1*math.Abs(busW) + c.K2*busW*busW/c.RatingW
+	return c.K0*c.RatingW + c.K1*math.Abs(busW) + c.K2/c.RatingW*(busW*busW)
 }
 
 // busPowerFor solves busW + LossW(busW) = storeW within the rating.

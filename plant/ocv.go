@@ -23,7 +23,8 @@ type OCV struct {
 func (o *OCV) At(soc float64) (voltageV, slopeV float64) {
 	k, t := locate(soc)
 	c := &o.cubic[k]
-	return c[0] + t*(c[1]+t*(c[2]+t*c[3])), ocvSegments * (c[1] + t*(2*c[2]+t*3*c[3]))
+	// In two halves that do not wait for each other: each step waits for this.
+	return c[0] + t*c[1] + t*t*(c[2]+t*c[3]), ocvSegments * (c[1] + t*(2*c[2]+t*(3*c[3])))
 }
 
 // area returns ∫OCV dz up to soc, from an arbitrary origin.
@@ -34,7 +35,10 @@ func (o *OCV) area(soc float64) float64 {
 
 func locate(soc float64) (segment int, fraction float64) {
 	x := soc*ocvSegments + 1
-	k := min(max(int(x), 0), ocvSegments+1)
+	k := int(x)
+	if uint(k) > ocvSegments+1 {
+		k = min(max(k, 0), ocvSegments+1)
+	}
 	return k, x - float64(k)
 }
 

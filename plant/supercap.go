@@ -21,6 +21,7 @@ type Supercap struct {
 	stepS    float64
 	voltsPer float64 // Δt/C: the fall in voltage for one ampere over a step
 	retained float64 // the share of voltage that one step's leakage leaves
+	leakF    float64 // the energy that it takes, per volt squared
 
 	voltageV float64
 	heatJ    float64
@@ -30,6 +31,7 @@ type Supercap struct {
 func NewSupercap(b Bank, stepS float64) *Supercap {
 	s := &Supercap{bank: b, stepS: stepS, voltsPer: stepS / b.CapacitanceF, voltageV: b.InitialVoltageV}
 	s.retained = 1 / (1 + s.voltsPer*b.LeakageA/b.MaxVoltageV)
+	s.leakF = b.EnergyJ(1) - b.EnergyJ(s.retained)
 	return s
 }
 
@@ -42,7 +44,7 @@ func (s *Supercap) Step(currentA float64) (terminalV float64) {
 	v := s.voltageV - currentA*s.voltsPer
 	s.voltageV = v * s.retained
 	dropV := s.bank.ESROhm * currentA
-	s.heatJ += dropV*currentA*s.stepS + s.bank.EnergyJ(v) - s.bank.EnergyJ(s.voltageV)
+	s.heatJ += dropV*currentA*s.stepS + s.leakF*v*v
 	return s.voltageV - dropV
 }
 
@@ -62,4 +64,9 @@ func (s *Supercap) currentRange() span {
 	endOhm := s.bank.ESROhm + s.voltsPer
 	hi := min((s.voltageV-s.bank.MinVoltageV)/endOhm, s.voltageV/(2*s.meanOhm()))
 	return span{min((s.voltageV-s.bank.MaxVoltageV)/endOhm, 0), max(hi, 0)}
+}
+
+// admits is a quick test that currentA is inside currentRange.
+func (s *Supercap) admits(currentA float64) bool {
+	return span{s.bank.MinVoltageV, s.bank.MaxVoltageV}.holds(s.voltageV - (s.bank.ESROhm+s.voltsPer)*currentA)
 }

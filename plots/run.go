@@ -39,6 +39,13 @@ type lossBar struct {
 	batteryJ, supercapJ, converterJ float64
 }
 
+func (b lossBar) parts() [3]float64 { return [3]float64{b.batteryJ, b.supercapJ, b.converterJ} }
+
+var lossParts = [3]struct {
+	label string
+	ink   chart.Ink
+}{{"Battery", chart.Blue}, {"Supercapacitor", chart.Orange}, {"Converter", chart.Green}}
+
 func runLosses(s *sim.Summary, b *sim.Baseline) chart.Panel {
 	var bars []lossBar
 	add := func(name string, of *sim.Summary) {
@@ -66,14 +73,13 @@ func lossPanel(bars []lossBar) chart.Panel {
 		mostJ = max(mostJ, b.batteryJ+b.supercapJ+b.converterJ)
 	}
 	scale, unit := joules(mostJ)
-	p := chart.Panel{X: chart.Axis{Label: "Loss (" + unit + ")", Max: 1.05 * scale * mostJ}, Series: []chart.Series{
-		{Label: "Battery", Kind: chart.Bars, Ink: chart.Blue},
-		{Label: "Supercapacitor", Kind: chart.Bars, Ink: chart.Orange},
-		{Label: "Converter", Kind: chart.Bars, Ink: chart.Green},
-	}}
+	p := chart.Panel{X: chart.Axis{Label: "Loss (" + unit + ")", Max: 1.05 * scale * mostJ}}
+	for _, part := range lossParts {
+		p.Series = append(p.Series, chart.Series{Label: part.label, Kind: chart.Bars, Ink: part.ink})
+	}
 	for _, b := range slices.Backward(bars) { // the axis counts upwards
 		left := 0.0
-		for k, lossJ := range []float64{b.batteryJ, b.supercapJ, b.converterJ} {
+		for k, lossJ := range b.parts() {
 			s := &p.Series[k]
 			s.X, s.Y, s.Y2 = append(s.X, float64(len(p.Y.Categories))), append(s.Y, left), append(s.Y2, left+scale*lossJ)
 			left += scale * lossJ

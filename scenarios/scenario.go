@@ -112,8 +112,10 @@ func (s *Scenario) Clone() *Scenario {
 }
 
 // Files lists every file that the scenario was read from or names.
-func (s *Scenario) Files() []string {
-	files := slices.Clone(s.files)
+func (s *Scenario) Files() []string { return slices.Concat(s.files, s.DataFiles()) }
+
+// DataFiles lists the tables and profiles that its keys name.
+func (s *Scenario) DataFiles() (files []string) {
 	for _, k := range s.keys() {
 		if f, ok := k.value.(file); ok && *f.p != "" {
 			files = append(files, *f.p)

@@ -60,6 +60,20 @@ func energy(joules float64) string {
 	return significant(joules, 3) + " J"
 }
 
+func optionalEnergy(joules *float64) string {
+	if joules == nil {
+		return unknown
+	}
+	return energy(*joules)
+}
+
+func percent(pct *float64) string {
+	if pct == nil {
+		return unknown
+	}
+	return significant(*pct, 2) + "%"
+}
+
 // withSigma writes a value to the second figure of its standard deviation.
 func withSigma(value, sigma float64) string {
 	decimals := min(max(1-int(math.Floor(math.Log10(max(sigma, 1e-6*math.Abs(value), 1e-9)))), 0), 9)

@@ -40,16 +40,13 @@ func (f *effortFlags) check() error {
 
 // start shows progress through so many runs, or −1 if that is not known: a bar on
 // a terminal, and in a log file a line now and then.
-func (f *effortFlags) start(cmd *cobra.Command, runs int) (e study.Effort, done func(), err error) {
-	if err := f.check(); err != nil {
-		return e, nil, err
-	}
+func (f *effortFlags) start(cmd *cobra.Command, runs int) (e study.Effort, done func()) {
 	e.Workers = f.workers
 	if file, ok := cmd.ErrOrStderr().(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		bar := progressbar.NewOptions(runs, progressbar.OptionSetWriter(file), progressbar.OptionThrottle(100*time.Millisecond),
 			progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionShowCount(), progressbar.OptionSetDescription("runs"))
 		e.OnRun = func() { _ = bar.Add(1) } // a bar that cannot be drawn is no reason to stop
-		return e, func() { _ = bar.Clear() }, nil
+		return e, func() { _ = bar.Clear() }
 	}
 	var finished atomic.Int64
 	began, ticker, stop := time.Now(), time.NewTicker(10*time.Second), make(chan struct{})
@@ -71,5 +68,5 @@ func (f *effortFlags) start(cmd *cobra.Command, runs int) (e study.Effort, done 
 		}
 	}()
 	e.OnRun = func() { finished.Add(1) }
-	return e, func() { stop <- struct{}{}; line() }, nil
+	return e, func() { stop <- struct{}{}; line() }
 }

@@ -24,15 +24,15 @@ func newFiguresCommand() *cobra.Command {
   hessim figures --seeds 20 --format pdf`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := effort.check(); err != nil {
+				return err
+			}
 			folder, err := results.open("paper")
 			if err != nil {
 				return err
 			}
 			defer folder.Close()
-			e, done, err := effort.start(cmd, study.PaperRuns(effort.seeds))
-			if err != nil {
-				return err
-			}
+			e, done := effort.start(cmd, study.PaperRuns(effort.seeds))
 			paper, err := study.ReproducePaper(cmd.Context(), effort.seeds, e)
 			if done(); err != nil {
 				return err

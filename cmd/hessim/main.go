@@ -18,6 +18,7 @@ import (
 
 	"github.com/hessim/hessim/cmd/hessim/internal/output"
 	"github.com/hessim/hessim/scenarios"
+	"github.com/hessim/hessim/scenarios/study"
 )
 
 const release = "0.1.0"
@@ -50,7 +51,7 @@ func execute(ctx context.Context, root *cobra.Command) int {
 		err = errors.New("interrupted; earlier results are untouched")
 	}
 	root.PrintErrln("hessim:", err)
-	if errors.As(err, new(badInput)) || errors.As(err, new(scenarios.Faults)) || errors.Is(err, output.ErrInput) {
+	if errors.As(err, new(badInput)) || errors.As(err, new(scenarios.Faults)) || errors.As(err, new(study.Refusal)) || errors.Is(err, output.ErrInput) {
 		return 2
 	}
 	return 1
@@ -70,10 +71,11 @@ func newRoot() *cobra.Command {
 	}
 	root.SetOut(os.Stdout)
 	root.SetVersionTemplate("hessim {{.Version}}\n")
-	root.AddCommand(newRunCommand(), newListCommand(), newInitCommand(), newCheckCommand(), newFiguresCommand(), &cobra.Command{
-		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
-		Run: func(cmd *cobra.Command, _ []string) { cmd.Println("hessim", version()) },
-	})
+	root.AddCommand(newRunCommand(), newListCommand(), newInitCommand(), newCheckCommand(),
+		newSweepCommand(), newMergeCommand(), newTuneCommand(), newFiguresCommand(), &cobra.Command{
+			Use: "version", Short: "Print the version", Args: cobra.NoArgs,
+			Run: func(cmd *cobra.Command, _ []string) { cmd.Println("hessim", version()) },
+		})
 	return root
 }
 

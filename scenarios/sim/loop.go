@@ -49,7 +49,7 @@ func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
 		bus:        plant.NewBus(p.Pack, c.Bank, c.Converter, c.StepS),
 		meter:      plant.NewMeter(p.Sensors, uint64(p.Seed)),
 		imposed:    c.Strategy == ems.Cycler,
-		onlyCharge: slices.Max(p.Demand.Levels) <= 0,
+		onlyCharge: !slices.ContainsFunc(p.Demand.Levels, func(level float64) bool { return level > 0 }),
 		stepsPerS:  1 / c.StepS,
 		exhaustedA: c.Battery.CapacityAh * float64(c.Battery.Parallel) / 20, // C/20, as ends a charge
 		tally:      newTally(c.Bank.InitialVoltageV),

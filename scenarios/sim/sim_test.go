@@ -12,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hessim/hessim/plant"
 	"github.com/hessim/hessim/scenarios"
 )
 
@@ -197,5 +198,23 @@ func BenchmarkRun(b *testing.B) {
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*p.Demand.Steps()), "ns/step")
 		})
+	}
+}
+
+func TestShedInjectionNamesItsLimit(t *testing.T) {
+	for spec, want := range map[string]plant.Limit{
+		"paper-20c battery.max_charge_c=0.6":               plant.BatteryCurrent,
+		"paper-20c battery.max_voltage_v=4.05":             plant.BatteryVoltage,
+		"nedc supercap.capacitance_f=20":                   plant.SupercapVoltage,
+		"nedc converter.rating_w=4":                        plant.ConverterRating,
+		"paper-20c estimator.method=joint ems.max_soc=0.7": plant.Commanded,
+	} {
+		rows, s := trace(t, spec)
+		wantWarning(t, s, "mostly by "+want.String())
+		for _, r := range rows {
+			if want == plant.BatteryVoltage && r.BatteryV > 4.05+1e-6 || r.UnmetW > 0 {
+				t.Fatalf("%s: %+v", spec, r)
+			}
+		}
 	}
 }

@@ -72,6 +72,8 @@ type SupercapUse struct {
 type InjectionMade struct {
 	// DeliveredPct is the share of the commanded amplitude that the limits let through.
 	DeliveredPct *float64 `json:"delivered_pct"`
+	// LimitedBy names the limit that shed the most, or is nil if none shed any.
+	LimitedBy *string `json:"limited_by"`
 }
 
 // SoCError scores the state of charge, in percentage points.
@@ -112,7 +114,7 @@ func (l *loop) summarise() *Summary {
 			ThroughputAh: t.absSumA / l.stepsPerS / 3600,
 		},
 		Supercap:  SupercapUse{t.supercapMinV, t.supercapMaxV, l.row.SupercapV},
-		Injection: InjectionMade{known(100 * t.deliveredA2 / t.commandedA2)},
+		Injection: t.injection(),
 		SoC:       l.score.result(),
 	}
 	heatOnly := l.plan.Objective
@@ -131,8 +133,8 @@ func (l *loop) summarise() *Summary {
 	if ledger.DumpedJ > 0 {
 		s.warn("%.4g J of regeneration or charge could not be stored", ledger.DumpedJ)
 	}
-	if pct := s.Injection.DeliveredPct; pct != nil && *pct < 99 {
-		s.warn("limits cut the injection to %.0f%% of its commanded amplitude", *pct)
+	if made := s.Injection; made.LimitedBy != nil && *made.DeliveredPct < 99 {
+		s.warn("the injection was cut to %.0f%% of its amplitude, mostly by %s", *made.DeliveredPct, *made.LimitedBy)
 	}
 	l.judgeEstimates(s)
 	return s

@@ -1,6 +1,12 @@
 package sim
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hessim/hessim/plant"
+)
 
 // tally gathers the per-step statistics.
 type tally struct {
@@ -8,6 +14,7 @@ type tally struct {
 	supercapMinV, supercapMaxV  float64
 	// Σ commanded², and Σ commanded × delivered, of the injection.
 	commandedA2, deliveredA2 float64
+	shedA2                   [plant.NumLimits]float64 // their difference, by its cause
 }
 
 func newTally(supercapV float64) tally {
@@ -29,6 +36,17 @@ func (t *tally) add(r *Row, commandedA float64) {
 	}
 	t.commandedA2 += commandedA * commandedA
 	t.deliveredA2 += commandedA * r.InjectionA
+	if r.Limit != plant.NoLimit {
+		t.shedA2[r.Limit] += commandedA * (commandedA - r.InjectionA)
+	}
+}
+
+func (t *tally) injection() InjectionMade {
+	made := InjectionMade{DeliveredPct: known(100 * t.deliveredA2 / t.commandedA2)}
+	if worst := floats.MaxIdx(t.shedA2[:]); t.shedA2[worst] > 1e-9*t.commandedA2 {
+		made.LimitedBy = new(plant.Limit(worst).String())
+	}
+	return made
 }
 
 const (

@@ -25,6 +25,12 @@ func (e Effort) workers() int {
 	return runtime.GOMAXPROCS(0)
 }
 
+func (e Effort) ran() {
+	if e.OnRun != nil {
+		e.OnRun()
+	}
+}
+
 // each calls do for 0 to n−1, handing the numbers out in order.
 func (e Effort) each(ctx context.Context, n int, do func(ctx context.Context, k int) error) error {
 	group, inner := errgroup.WithContext(ctx)
@@ -38,9 +44,7 @@ func (e Effort) each(ctx context.Context, n int, do func(ctx context.Context, k 
 				if err := do(inner, k); err != nil {
 					return err
 				}
-				if e.OnRun != nil {
-					e.OnRun()
-				}
+				e.ran()
 			}
 			return nil
 		})

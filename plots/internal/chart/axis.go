@@ -30,6 +30,9 @@ func (a *Axis) configure(to *plot.Axis, values []float64, margin float64, room i
 	}
 	lo, hi := a.Min, a.Max
 	if !(lo < hi) || !a.shows(lo) || !a.shows(hi) || hi-lo < 1e-9*math.Abs(hi) {
+		if a.FromZero {
+			values = append(values, 0)
+		}
 		lo, hi = a.span(values, margin)
 	}
 	to.Min, to.Max = lo, hi

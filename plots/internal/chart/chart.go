@@ -30,6 +30,7 @@ type Axis struct {
 	Log   bool
 	// Min and Max fix the range if Min < Max. Otherwise it fits the data.
 	Min, Max float64
+	FromZero bool // a fitted range takes in zero
 	// Categories label the positions 0, 1, 2 and so on.
 	Categories []string
 }
@@ -43,6 +44,7 @@ const (
 	Dashed        // a true or reference value
 	Envelope      // a signal that ranges from Y to Y2 at each X
 	Band          // an uncertainty from Y to Y2
+	Whiskers      // the same, at separate points
 	Points        // markers
 	Joined        // markers on a line
 	Bars          // horizontal, from Y to Y2, at the category X

@@ -46,8 +46,9 @@ func newPage(s *Sheet, look Look, setter typesetter) *page {
 				shadeStrip = 1.15 * p.em()
 			}
 		}
-		p.strips, p.shadeStrips = append(p.strips, strip+p.em()/2), append(p.shadeStrips, shadeStrip)
-		p.height += p.plotHeight + strip + p.em()/2 + shadeStrip
+		strip += p.em() / 2
+		p.strips, p.shadeStrips = append(p.strips, strip), append(p.shadeStrips, shadeStrip)
+		p.height += p.plotHeight + strip + shadeStrip
 	}
 	return p
 }
@@ -116,7 +117,7 @@ func (p *page) draw(canvas vg.CanvasSizer) {
 		}
 		plotTop := top - p.strips[row] - p.shadeStrips[row]
 		cells[k] = draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{
-			Min: vg.Point{X: left + em/4, Y: plotTop - p.plotHeight + em/4}, Max: vg.Point{X: left + p.cellWidth - em/2, Y: plotTop},
+			Min: vg.Point{X: left + em/4, Y: plotTop - p.plotHeight + em/2}, Max: vg.Point{X: left + p.cellWidth - em/2, Y: plotTop},
 		}}
 		p.drawHeader(&c, p.headers[k], vg.Point{X: left + 1.5*em, Y: top - em/4})
 	}

@@ -70,7 +70,7 @@ func (p *pen) drawHeader(c *draw.Canvas, h header, topLeft vg.Point) {
 		case s.Kind == Cells:
 			p.drawRamp(c, s, item.label, vg.Point{X: x, Y: baseline})
 			continue
-		case s.Kind == Band || s.Kind == Bars:
+		case s.Kind == Band || s.Kind == Whiskers || s.Kind == Bars:
 			c.FillPolygon(p.fill(s), box(x, middle-0.35*em, right, middle+0.35*em))
 		case s.Kind == Envelope:
 			c.FillPolygon(p.fill(s), box(x, middle-0.1*em, right, middle+0.1*em))
@@ -88,7 +88,7 @@ func (p *pen) drawHeader(c *draw.Canvas, h header, topLeft vg.Point) {
 func (p *pen) drawRamp(c *draw.Canvas, s *Series, label string, at vg.Point) {
 	const slices = 24
 	em, scale := p.em(), p.heatScale(s)
-	label += "   " + shortNumber(scale.lo)
+	label += "   " + ShortNumber(scale.lo)
 	c.FillText(p.text, at, label)
 	at.X += p.text.Width(label) + em/3
 	step := (rampEms - 4) * em / slices
@@ -97,5 +97,5 @@ func (p *pen) drawRamp(c *draw.Canvas, s *Series, label string, at vg.Point) {
 		at.X += step
 	}
 	at.X += em / 2
-	c.FillText(p.text, at, shortNumber(scale.hi))
+	c.FillText(p.text, at, ShortNumber(scale.hi))
 }

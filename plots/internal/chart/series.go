@@ -47,7 +47,7 @@ func (p *pen) stroke(s *Series) draw.LineStyle {
 }
 
 func (p *pen) fill(s *Series) color.Color {
-	if s.Kind == Band {
+	if s.Kind == Band || s.Kind == Whiskers {
 		return tint(p.colour(s.Ink), 0.28)
 	}
 	return p.colour(s.Ink)
@@ -88,6 +88,8 @@ func (p *painter) Plot(c draw.Canvas, plt *plot.Plot) {
 			p.bars(s)
 		case Cells:
 			p.cells(s)
+		case Whiskers:
+			p.whiskers(s)
 		default:
 			for _, stretch := range p.stretches(s) {
 				p.curve(s, stretch[0], stretch[1])
@@ -190,6 +192,14 @@ func (p *painter) bars(s *Series) {
 	}
 }
 
+func (p *painter) whiskers(s *Series) {
+	for k, at := range s.X {
+		if p.X.shows(at) && p.Y.shows(s.Y[k]) && p.Y.shows(s.Y2[k]) {
+			p.area.FillPolygon(p.fill(s), p.area.ClipPolygonXY(box(p.x(at)-p.em()/3, p.y(s.Y[k]), p.x(at)+p.em()/3, p.y(s.Y2[k]))))
+		}
+	}
+}
+
 // heatScale maps the values of a heat map to colours that also darken steadily in grey.
 type heatScale struct {
 	lo, hi float64
@@ -231,7 +241,7 @@ func (p *painter) cells(s *Series) {
 		}
 		x, y := s.X[k], s.Y[k]
 		p.area.FillPolygon(scale.at(scale.share(v)), box(p.x(x-0.5), p.y(y-0.5), p.x(x+0.5), p.y(y+0.5)))
-		style, label := p.small, shortNumber(v)
+		style, label := p.small, ShortNumber(v)
 		style.XAlign, style.YAlign = text.XCenter, text.YCenter
 		if scale.share(v) > 0.5 {
 			style.Color = color.White
@@ -242,7 +252,8 @@ func (p *painter) cells(s *Series) {
 	}
 }
 
-func shortNumber(v float64) string {
+// ShortNumber writes about three figures.
+func ShortNumber(v float64) string {
 	if math.Abs(v) >= 1000 && math.Abs(v) < 1e6 {
 		return trueMinus(fmt.Sprintf("%.0f", v))
 	}

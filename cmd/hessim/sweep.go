@@ -1,0 +1,189 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hessim/hessim/cmd/hessim/internal/output"
+	"github.com/hessim/hessim/plots"
+	"github.com/hessim/hessim/scenarios/study"
+)
+
+const defaultVary = "injection.scale=0,0.1,0.2,0.3,0.5,0.75,1"
+
+type sweepCommand struct {
+	scenario scenarioFlags
+	results  resultFlags
+	effort   effortFlags
+	vary     []string
+	shard    string
+}
+
+func newSweepCommand() *cobra.Command {
+	var c sweepCommand
+	cmd := &cobra.Command{
+		Use:   "sweep [SCENARIO]",
+		Short: "Run a scenario over many seeds and values of its keys",
+		Long: `Run a scenario at every combination of the varied keys, on the same seeds.
+
+Rows go to disk as they finish. After Ctrl-C or a kill, the same command resumes.`,
+		Example: `  hessim sweep nedc
+  hessim sweep nedc --vary estimator.method=sequential,joint --vary injection.scale=0:1:5
+  hessim sweep nedc --vary sensors.voltage_noise_v=0.001:0.03:6:log --seeds 200
+  hessim sweep nedc --shard 3/8 -o shards/3`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: c.run,
+	}
+	cmd.Flags().StringArrayVar(&c.vary, "vary", nil, "vary a key, as `KEY=a,b,c`, KEY=LO:HI:N or KEY=LO:HI:N:log (repeatable; default injection.scale from 0 to 1)")
+	c.effort.register(cmd, 50, "run each point on `N` seeds, from the scenario's own")
+	cmd.Flags().StringVar(&c.shard, "shard", study.Whole.String(), "do only part `I/N` of the runs, for hessim merge to join")
+	c.scenario.register(cmd)
+	c.results.register(cmd, resultsRoot+"/SCENARIO-sweep")
+	return cmd
+}
+
+func (c *sweepCommand) design(args []string) (*study.Sweep, error) {
+	if err := c.effort.check(); err != nil {
+		return nil, err
+	}
+	shard, err := study.ParseShard(c.shard)
+	if err != nil {
+		return nil, badInputf("--shard %w", err)
+	}
+	if len(c.vary) == 0 {
+		c.vary = []string{defaultVary}
+	}
+	axes := make([]study.Axis, len(c.vary))
+	for k, text := range c.vary {
+		if axes[k], err = study.ParseAxis(text); err != nil {
+			return nil, badInputf("--vary %.80q %w", text, err)
+		}
+	}
+	s, _, err := c.scenario.load(args)
+	if err != nil {
+		return nil, err
+	}
+	return study.NewSweep(s, axes, c.effort.seeds, shard, version())
+}
+
+func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
+	sweep, err := c.design(args)
+	if err != nil {
+		return err
+	}
+	if err := sweep.Check(cmd.Context(), study.Effort{Workers: c.effort.workers}); err != nil {
+		return err
+	}
+	name := sweep.Name + "-sweep"
+	if sweep.Shard != study.Whole {
+		name = filepath.Join(name, fmt.Sprint("shard-", sweep.Shard.Index))
+	}
+	folder, err := c.results.open(name, sweep.Files()...)
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	journal, err := sweep.Open(c.results.dir)
+	if err != nil {
+		return err
+	}
+	if n := journal.Done(); n > 0 {
+		cmd.PrintErrf("resuming: %d runs are done already\n", n)
+	}
+	effort, done := c.effort.start(cmd, journal.Missing())
+	err = journal.Finish(cmd.Context(), effort)
+	if done(); err == nil {
+		err = publishSweep(cmd, &c.results, folder, journal.Rows)
+	}
+	if errors.Is(err, context.Canceled) {
+		return fmt.Errorf("interrupted with %d runs saved and %d to do; the same command resumes", journal.Done(), journal.Missing())
+	}
+	if err != nil {
+		return err
+	}
+	return journal.Discard()
+}
+
+func newMergeCommand() *cobra.Command {
+	var results resultFlags
+	cmd := &cobra.Command{
+		Use:     "merge DIR...",
+		Short:   "Join the shards of a sweep",
+		Long:    "Join the shards of a sweep into the files that one sweep would have written.\nMissing, unfinished, doubled and foreign shards are refused.",
+		Example: "  hessim merge shards/* -o study",
+		Args:    cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, dirs []string) error {
+			rows, err := study.Merge(dirs...)
+			if err != nil {
+				return err
+			}
+			var inputs []string
+			for _, dir := range dirs {
+				inputs = append(inputs, filepath.Join(dir, study.RunsFile), filepath.Join(dir, study.DesignFile))
+			}
+			folder, err := results.open(filepath.Base(rows.Name)+"-sweep", inputs...)
+			if err != nil {
+				return err
+			}
+			defer folder.Close()
+			return publishSweep(cmd, &results, folder, rows)
+		},
+	}
+	results.register(cmd, resultsRoot+"/SCENARIO-sweep")
+	return cmd
+}
+
+func publishSweep(cmd *cobra.Command, results *resultFlags, folder *output.Folder, rows *study.Rows) error {
+	var r *study.SweepResult
+	err := folder.Write(study.RunsFile, func(w io.Writer) (err error) {
+		r, err = rows.Collect(w)
+		return err
+	})
+	if err == nil {
+		err = cmp.Or(folder.WriteBytes(study.DesignFile, rows.JSON()), folder.WriteBytes("scenario.toml", []byte(rows.Scenario)))
+	}
+	if err == nil && r.Shard == study.Whole {
+		err = folder.Write("points.csv", r.WritePoints)
+	}
+	if err != nil {
+		return err
+	}
+	return results.publish(cmd, folder, outcome{
+		summary: r, warnings: r.Warnings, text: describeSweep(r), figures: func() []plots.Figure { return plots.Sweep(r) },
+	})
+}
+
+func describeSweep(r *study.SweepResult) string {
+	if r.Shard != study.Whole {
+		return fmt.Sprintf("Shard %s is done, with %d runs. Join the shards with hessim merge.\n", r.Shard, r.Runs)
+	}
+	text := fmt.Sprintf("%s: %d points on %d seeds. RMS error in %%, and in brackets the bound:\n\n%s", r.Name, len(r.Points), r.Seeds, sweepTable(r))
+	if len(r.Points) > mostRows {
+		text += fmt.Sprintf("... and %d more points in points.csv\n", len(r.Points)-mostRows)
+	}
+	return text
+}
+
+const mostRows = 60
+
+func sweepTable(r *study.SweepResult) table {
+	var keys []string
+	for _, a := range r.Axes {
+		keys = append(keys, a.Key)
+	}
+	t := table{slices.Concat(keys, errorHeadings, []string{"Injection loss", "Total loss", "Efficiency", "Stopped", "Diverged"})}
+	for _, p := range r.Points[:min(len(r.Points), mostRows)] {
+		t.add(slices.Concat(p.Values, errorCells(&p.Statistics), []string{
+			optionalEnergy(p.Mean.InjectionLossJ), optionalEnergy(p.Mean.TotalLossJ), optional("%.1f%%", p.Mean.Efficiency, 100),
+			fmt.Sprint(p.Stopped), fmt.Sprint(p.Diverged),
+		})...)
+	}
+	return t
+}

@@ -1,0 +1,200 @@
+package study
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strconv"
+
+	"github.com/hessim/hessim/scenarios/sim"
+)
+
+// The files that make a folder a sweep, or a shard of one.
+const (
+	RunsFile   = "runs.csv"
+	DesignFile = "sweep.json"
+)
+
+// Rows is a sweep's finished runs. They stay on disk, in the order in which they
+// finished: memory holds only where each one is.
+type Rows struct {
+	Design
+	columns columns[sim.Summary]
+	places  []map[string]int // by axis: the place of each value's cell
+	paths   []string
+	first   int // the run that rows[0] is
+	rows    []location
+}
+
+// location is where a row is. Its size is zero for a run that is missing.
+type location struct {
+	offset     int64
+	size, file int32
+}
+
+func newRows(d Design) *Rows {
+	from, to := d.span()
+	r := &Rows{Design: d, columns: columnsOf[sim.Summary](), first: from, rows: make([]location, to-from)}
+	for _, a := range d.Axes {
+		places := map[string]int{}
+		for k, v := range a.Values {
+			places[textCell(v)] = k
+		}
+		r.places = append(r.places, places)
+	}
+	return r
+}
+
+// Missing is the number of runs still to do.
+func (r *Rows) Missing() (n int) {
+	for _, l := range r.rows {
+		if l.size == 0 {
+			n++
+		}
+	}
+	return n
+}
+
+// Done is the number of runs that have a row.
+func (r *Rows) Done() int { return len(r.rows) - r.Missing() }
+
+func (r *Rows) header() []byte {
+	return csvLine(slices.Concat(r.keys(), []string{"seed"}, r.columns.names))
+}
+
+func textCells(values []string) (cells []string) {
+	for _, v := range values {
+		cells = append(cells, textCell(v))
+	}
+	return cells
+}
+
+func (r *Rows) encode(run int, s *sim.Summary) []byte {
+	return csvLine(r.columns.cells(append(textCells(r.values(run/r.Seeds)), strconv.Itoa(r.FirstSeed+run%r.Seeds)), s))
+}
+
+var errForeignRow = errors.New("the row is not one of this sweep's")
+
+func (r *Rows) decode(line []byte) (run int, s *sim.Summary, err error) {
+	cells, err := csv.NewReader(bytes.NewReader(line)).Read()
+	if err != nil || len(cells) != len(r.Axes)+1+len(r.columns.names) {
+		return 0, nil, errors.New("the row is not whole")
+	}
+	for k, a := range r.Axes {
+		place, ok := r.places[k][cells[k]]
+		if !ok {
+			return 0, nil, errForeignRow
+		}
+		run = run*len(a.Values) + place
+	}
+	seed, err := strconv.Atoi(cells[len(r.Axes)])
+	if err != nil || seed < r.FirstSeed || seed-r.FirstSeed >= r.Seeds {
+		return 0, nil, errForeignRow
+	}
+	s, err = r.columns.parse(cells[len(r.Axes)+1:])
+	return run*r.Seeds + seed - r.FirstSeed, s, err
+}
+
+// index notes the rows of a file, and returns where its last whole line ends. It
+// calls bad for each line that it cannot use, and stops if that returns an error.
+func (r *Rows) index(path string, bad func(line int, err error) error) (end int64, err error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return 0, err
+	}
+	defer f.Close() //nolint:errcheck // opened only for reading
+	r.paths = append(r.paths, path)
+	for n, lines := 1, bufio.NewReader(f); ; n++ {
+		line, err := lines.ReadBytes('\n')
+		switch {
+		case errors.Is(err, io.EOF):
+			return end, nil
+		case err != nil:
+			return 0, err
+		case n == 1 && !bytes.Equal(line, r.header()):
+			return 0, bad(n, errors.New("the header is not this sweep's"))
+		case n > 1:
+			if err := r.note(line, location{end, int32(len(line)), int32(len(r.paths) - 1)}); err != nil {
+				if err = bad(n, err); err != nil {
+					return 0, err
+				}
+			}
+		}
+		end += int64(len(line))
+	}
+}
+
+func (r *Rows) note(line []byte, at location) error {
+	run, _, err := r.decode(line)
+	switch k := run - r.first; {
+	case err != nil:
+		return err
+	case k < 0 || k >= len(r.rows):
+		return errForeignRow
+	case r.rows[k].size > 0:
+		return errors.New("this run has a row already")
+	default:
+		r.rows[k] = at
+		return nil
+	}
+}
+
+// Collect writes runs.csv, with the rows in order of point and seed, and sums them
+// up. A shard's result has no points, as it may hold only part of one.
+func (r *Rows) Collect(runs io.Writer) (*SweepResult, error) {
+	if n := r.Missing(); n > 0 {
+		return nil, fmt.Errorf("%d runs of the sweep are missing", n)
+	}
+	result := &SweepResult{Format: r.Format, Name: r.Name, Shard: r.Shard, Axes: r.Axes, Seeds: r.Seeds, Runs: len(r.rows), Points: []Point{}}
+	out := bufio.NewWriter(runs)
+	_, _ = out.Write(r.header()) // Flush reports these
+	var sum accumulator
+	err := r.each(func(run int, line []byte) error {
+		_, _ = out.Write(line)
+		if r.Shard != Whole {
+			return nil
+		}
+		_, s, err := r.decode(line)
+		if err != nil {
+			return fmt.Errorf("%s changed while in use: %w", RunsFile, err)
+		}
+		if sum.add(s); (run+1)%r.Seeds == 0 {
+			result.Points = append(result.Points, Point{Values: r.values(run / r.Seeds), Statistics: *sum.statistics()})
+			sum = accumulator{}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	result.finish()
+	return result, out.Flush()
+}
+
+// each visits the rows in order. Shards follow one another, so it keeps one file open.
+func (r *Rows) each(visit func(run int, line []byte) error) (err error) {
+	var f *os.File
+	defer func() { _ = f.Close() }() // opened only for reading, and a nil file is harmless
+	var line []byte
+	for k, at := range r.rows {
+		if k == 0 || at.file != r.rows[k-1].file {
+			_ = f.Close()
+			if f, err = os.Open(r.paths[at.file]); err != nil {
+				return err
+			}
+		}
+		line = slices.Grow(line[:0], int(at.size))[:at.size]
+		if _, err := f.ReadAt(line, at.offset); err != nil {
+			return err
+		}
+		if err := visit(r.first+k, line); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,253 @@
+package study
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/hessim/hessim/scenarios"
+	"github.com/hessim/hessim/scenarios/sim"
+)
+
+// Limits on one sweep. Ten million runs are about ten hours on one core.
+const (
+	maxPoints = 50_000
+	maxRuns   = 10_000_000
+)
+
+// Refusal is an error in what a study was asked, which the caller can mend.
+type Refusal struct{ error }
+
+func refuse(format string, args ...any) error { return Refusal{fmt.Errorf(format, args...)} }
+
+// Shard is the Index-th of Count equal parts of a sweep, from 1.
+type Shard struct {
+	Index int `json:"index"`
+	Count int `json:"count"`
+}
+
+// Whole is the one shard of a sweep that is not split.
+var Whole = Shard{1, 1}
+
+// ParseShard reads I/N.
+func ParseShard(text string) (s Shard, err error) {
+	index, count, _ := strings.Cut(text, "/")
+	s.Index, _ = strconv.Atoi(index) // a fault leaves zero
+	s.Count, _ = strconv.Atoi(count)
+	if !s.valid() {
+		return s, fmt.Errorf("is %.40q; expected I/N, with I from 1 to N, such as 3/8", text)
+	}
+	return s, nil
+}
+
+func (s Shard) valid() bool { return s.Index >= 1 && s.Index <= s.Count && s.Count <= maxRuns }
+
+func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
+
+// Design says what a sweep is, and is the content of sweep.json. Runs are
+// numbered by point and then by seed.
+type Design struct {
+	Format int `json:"format"`
+	// ID is a digest of all that the rows depend on, data files included.
+	ID        string `json:"id"`
+	Shard     Shard  `json:"shard"`
+	Name      string `json:"name"`
+	Axes      []Axis `json:"axes"`
+	FirstSeed int    `json:"first_seed"`
+	Seeds     int    `json:"seeds"`
+	Scenario  string `json:"scenario"` // as TOML
+}
+
+// Points is the number of combinations of values, or one past the limit.
+func (d *Design) Points() int {
+	n := 1
+	for _, a := range d.Axes {
+		n = min(n*len(a.Values), maxPoints+1)
+	}
+	return n
+}
+
+// span is the runs that belong to the shard.
+func (d *Design) span() (from, to int) {
+	runs := int64(d.Points() * d.Seeds)
+	return int(runs * int64(d.Shard.Index-1) / int64(d.Shard.Count)), int(runs * int64(d.Shard.Index) / int64(d.Shard.Count))
+}
+
+func (d *Design) keys() (keys []string) {
+	for _, a := range d.Axes {
+		keys = append(keys, a.Key)
+	}
+	return keys
+}
+
+func (d *Design) values(point int) (values []string) {
+	for k, place := range Places(d.Axes, point) {
+		values = append(values, d.Axes[k].Values[place])
+	}
+	return values
+}
+
+func (d *Design) check() error {
+	keys := slices.Sorted(slices.Values(d.keys()))
+	switch points := d.Points(); {
+	case !d.Shard.valid():
+		return refuse("there is no shard %s", d.Shard)
+	case points == 0 || d.Seeds < 1:
+		return refuse("the sweep is empty; expected a seed, and a value for each key")
+	case points > maxPoints:
+		return refuse("the sweep has more points than the limit of %d; use fewer values", maxPoints)
+	case d.Seeds > maxRuns/points:
+		return refuse("%d points on %d seeds are more runs than the limit of %d", points, d.Seeds, maxRuns)
+	case slices.Contains(keys, "seed"):
+		return refuse("seed cannot be varied, as every point runs the same seeds; set the first with the key seed, and their number with --seeds")
+	case len(slices.Compact(keys)) < len(d.Axes):
+		return refuse("a key is varied twice; expected all its values in one list")
+	}
+	return nil
+}
+
+// Sweep is a scenario run at every combination of some keys' values.
+type Sweep struct {
+	Design
+	scenario *scenarios.Scenario
+	files    []string
+}
+
+// NewSweep describes one shard of a sweep, and checks every value. build names
+// the program's version, so that rows from two versions are never mixed.
+func NewSweep(s *scenarios.Scenario, axes []Axis, seeds int, shard Shard, build string) (*Sweep, error) {
+	sweep := &Sweep{scenario: s.Clone(), files: s.Files(), Design: Design{
+		Format: sim.FormatVersion, Shard: shard, Name: s.Name, Axes: axes, FirstSeed: s.Seed, Seeds: seeds, Scenario: string(s.TOML()),
+	}}
+	if err := sweep.check(); err != nil {
+		return nil, err
+	}
+	data := s.DataFiles()
+	for _, a := range axes {
+		varied := s.Clone()
+		for _, v := range a.Values {
+			if err := varied.Set(a.Key, v); err != nil {
+				return nil, blameVary(err)
+			}
+			data = append(data, varied.DataFiles()...)
+		}
+	}
+	slices.Sort(data)
+	digest := sha256.New()
+	_, _ = fmt.Fprintf(digest, "%q %q %q %d", build, sweep.Scenario, axes, seeds) // a hash cannot fail
+	for _, path := range slices.Compact(data) {
+		sweep.files = append(sweep.files, path)
+		// A file that cannot be read is reported when its point is prepared.
+		if f, err := os.Open(path); err == nil {
+			_, err = io.Copy(digest, io.LimitReader(f, 1<<30))
+			_, _ = fmt.Fprint(digest, errors.Join(err, f.Close()))
+		}
+	}
+	sweep.ID = fmt.Sprintf("%.8x", digest.Sum(nil))
+	return sweep, nil
+}
+
+// Files lists every file that the sweep reads.
+func (s *Sweep) Files() []string { return s.files }
+
+// blameVary puts the right flag's name on faults in varied values.
+func blameVary(err error) error {
+	var faults scenarios.Faults
+	if errors.As(err, &faults) {
+		for k := range faults {
+			faults[k].Source = strings.Replace(faults[k].Source, "--set", "--vary", 1)
+		}
+	}
+	return err
+}
+
+func (s *Sweep) plan(point int) (*scenarios.Plan, error) {
+	varied, where := s.scenario.Clone(), ""
+	for k, v := range s.values(point) {
+		if err := varied.Set(s.Axes[k].Key, v); err != nil {
+			return nil, blameVary(err)
+		}
+		where += fmt.Sprintf(" %s=%s", s.Axes[k].Key, v)
+	}
+	p, err := varied.Prepare()
+	if err != nil {
+		return nil, fmt.Errorf("at%s: %w", where, blameVary(err))
+	}
+	return p, nil
+}
+
+// Check prepares every point of the shard, so that a fault shows before any run.
+func (s *Sweep) Check(ctx context.Context, e Effort) error {
+	from, to := s.span()
+	first := from / s.Seeds
+	return Effort{Workers: e.Workers}.each(ctx, (to+s.Seeds-1)/s.Seeds-first, func(_ context.Context, k int) error {
+		_, err := s.plan(first + k)
+		return err
+	})
+}
+
+// readyPoint is what the runs of one point share.
+type readyPoint struct {
+	plan     *scenarios.Plan
+	baseline *sim.Baseline
+}
+
+// readyPoints prepares each point once, and forgets it after its last run.
+type readyPoints struct {
+	sweep *Sweep
+	mu    sync.Mutex
+	left  []int // runs, by point
+	ready map[int]func() (readyPoint, error)
+}
+
+// get returns nothing for a point that has no run left.
+func (r *readyPoints) get(ctx context.Context, point int, use bool) (readyPoint, error) {
+	r.mu.Lock()
+	if point >= len(r.left) || r.left[point] == 0 {
+		r.mu.Unlock()
+		return readyPoint{}, nil
+	}
+	prepare, begun := r.ready[point]
+	if !begun {
+		prepare = sync.OnceValues(func() (p readyPoint, err error) {
+			if p.plan, err = r.sweep.plan(point); err == nil {
+				p.baseline, err = sim.NewBaseline(ctx, p.plan, sim.Options{})
+			}
+			return p, err
+		})
+		r.ready[point] = prepare
+	}
+	if use {
+		if r.left[point]--; r.left[point] == 0 {
+			delete(r.ready, point)
+		}
+	}
+	r.mu.Unlock()
+	if begun && !use {
+		return readyPoint{}, nil
+	}
+	return prepare()
+}
+
+// run does one run. The first to reach a point prepares the next as well, so that
+// the other workers need not stand idle while its baselines are simulated.
+func (r *readyPoints) run(ctx context.Context, run int) (*sim.Summary, error) {
+	point := run / r.sweep.Seeds
+	if _, err := r.get(ctx, point+1, false); err != nil {
+		return nil, err
+	}
+	p, err := r.get(ctx, point, true)
+	if err != nil {
+		return nil, err
+	}
+	seeded := *p.plan
+	seeded.Seed += run % r.sweep.Seeds
+	return sim.Run(ctx, &seeded, sim.Options{Baseline: p.baseline})
+}
