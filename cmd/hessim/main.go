@@ -11,7 +11,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -20,8 +19,6 @@ import (
 	"github.com/hessim/hessim/scenarios"
 	"github.com/hessim/hessim/scenarios/study"
 )
-
-const release = "0.1.0"
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -77,16 +74,4 @@ func newRoot() *cobra.Command {
 			Run: func(cmd *cobra.Command, _ []string) { cmd.Println("hessim", version()) },
 		})
 	return root
-}
-
-// version is the release, with the commit if the build recorded one.
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, s := range info.Settings {
-			if s.Key == "vcs.revision" {
-				return fmt.Sprintf("%s (%.12s)", release, s.Value)
-			}
-		}
-	}
-	return release
 }

@@ -70,7 +70,7 @@ func (c *sweepCommand) design(args []string) (*study.Sweep, error) {
 	if err != nil {
 		return nil, err
 	}
-	return study.NewSweep(s, axes, c.effort.seeds, shard, version())
+	return study.NewSweep(s, axes, c.effort.seeds, shard, buildID())
 }
 
 func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {

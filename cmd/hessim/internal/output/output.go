@@ -51,6 +51,9 @@ func Open(path string, inputs ...string) (*Folder, error) {
 	if err != nil {
 		return nil, writeError(path, err)
 	}
+	// That showed that the folder can be written. Write makes it again, so a long
+	// command that is killed before then leaves nothing behind.
+	_ = os.Remove(stage)
 	return &Folder{path: path, stage: stage, inputs: inputs, created: missing != nil}, nil
 }
 
