@@ -16,14 +16,24 @@ type Settings struct {
 	SupercapTargetV float64
 	LowPassS        float64 // time constant of the lowpass split
 	RecoveryS       float64 // time constant of its return to the target
+
+	// CurrentWeightOhm is the objective's weight on the pack's current squared.
+	CurrentWeightOhm float64
+	// AdaptS is how slowly rule and mpc follow the demand and restore the target.
+	AdaptS    float64
+	DeadBandW float64 // half-width for rule; zero sizes it from the estimates
+	HorizonS  float64 // of mpc
+	ForecastS float64 // time constant in which demand is expected to relax to its mean
+	DPGrid    int     // points of supercapacitor energy
 }
 
 // Ratings is what the controller is told about the battery: a data sheet, with
 // no resistance, true capacity or state in it.
 type Ratings struct {
-	Series, Parallel         int
-	CapacityAh               float64 // of one cell
-	MinVoltageV, MaxVoltageV float64 // of one cell
+	Series, Parallel          int
+	CapacityAh                float64 // of one cell
+	MinVoltageV, MaxVoltageV  float64 // of one cell
+	MaxChargeA, MaxDischargeA float64 // of one cell, as magnitudes
 }
 
 // Config is all that a controller is told beforehand.
@@ -65,11 +75,12 @@ const (
 	toneFadeS = 30
 )
 
-// NewController returns a controller. A nil strategy means the one that c names.
+// NewController returns a controller. A nil strategy means the one that c names,
+// except that dp must be given its [Optimum].
 func NewController(c Config, strategy Strategy) *Controller {
 	k := &Controller{
 		config: c, mode: c.Strategy.Mode(), strategy: strategy,
-		injector: newInjector(&c.Injection, c.Battery.CapacityAh*float64(c.Battery.Parallel), c.StepS),
+		injector: c.newInjector(),
 		minA:     math.Inf(-1), maxA: math.Inf(1),
 		toneFade: math.Exp(-c.StepS / toneFadeS),
 	}
@@ -77,11 +88,18 @@ func NewController(c Config, strategy Strategy) *Controller {
 	if targetV == 0 {
 		targetV = c.Bank.InitialVoltageV
 	}
-	k.situation = Situation{StepS: c.StepS, TargetJ: c.Bank.EnergyJ(targetV)}
-	if strategy != nil {
+	k.situation = Situation{
+		StepS: c.StepS, MinJ: c.Bank.EnergyJ(c.Bank.MinVoltageV), MaxJ: c.Bank.EnergyJ(c.Bank.MaxVoltageV), TargetJ: c.Bank.EnergyJ(targetV),
+	}
+	switch {
+	case strategy != nil:
 		k.mode = plant.Hybrid
-	} else {
-		k.strategy = newLowPass(&c)
+	case c.Strategy == Rule:
+		k.strategy = newRule(&k.config)
+	case c.Strategy == MPC:
+		k.strategy = newMPC(&k.config)
+	default:
+		k.strategy = newLowPass(&k.config)
 	}
 	return k
 }
@@ -105,6 +123,16 @@ func (k *Controller) Observe(s *estimator.Sample, e *estimator.Estimate) {
 	k.emfV += gain * (series*(s.VoltageV+rsOhm*s.CurrentA) - k.emfV)
 	k.lastSampleS = s.TimeS
 
+	k.setLimits(s, e, rsOhm)
+	now, crestA := &k.situation, k.injector.crestA
+	now.SoC, now.EMFV, now.TauS = e.SoC.Mean, max(k.emfV, 1e-3), e.TauS.Mean
+	now.RsOhm, now.RtOhm = max(e.RsOhm.Mean*series/parallel, 1e-12), e.RtOhm.Mean*series/parallel
+	now.MinA, now.MaxA = min(max(k.minA, -b.MaxChargeA*parallel)+crestA, 0), max(min(k.maxA, b.MaxDischargeA*parallel)-crestA, 0)
+}
+
+func (k *Controller) setLimits(s *estimator.Sample, e *estimator.Estimate, rsOhm float64) {
+	b := &k.config.Battery
+	parallel := float64(b.Parallel)
 	k.minA, k.maxA = math.Inf(-1), math.Inf(1)
 	if e.SoC.Sigma > trustedSoCSigma {
 		return
@@ -138,7 +166,7 @@ func (k *Controller) Split(demandW, supercapV float64, last *plant.Flow, c *plan
 		}
 	}
 	s := &k.situation
-	s.DemandW = demandW
+	s.DemandW, s.SupercapV, s.ToneJ = demandW, supercapV, k.toneJ
 	s.SupercapJ = k.config.Bank.EnergyJ(supercapV) - k.toneJ
 	c.BatteryW = k.strategy.BatteryPowerW(s)
 }

@@ -53,6 +53,11 @@ type injector struct {
 	at       int // index of the current segment
 	left     int // its remaining steps
 	tones    []oscillator
+	crestA   float64 // the sum of their amplitudes
+}
+
+func (c *Config) newInjector() *injector {
+	return newInjector(&c.Injection, c.Battery.CapacityAh*float64(c.Battery.Parallel), c.StepS)
 }
 
 func newInjector(in *Injection, oneCA, stepS float64) *injector {
@@ -103,8 +108,10 @@ func (j *injector) next() (currentA float64) {
 func (j *injector) enterNextSegment() {
 	j.at = (j.at + 1) % len(j.segments)
 	s := j.segments[j.at]
+	j.crestA = 0
 	for k := range s.tones {
 		o := &s.tones[k]
+		j.crestA += o.amplitudeA
 		if same := slices.IndexFunc(j.tones, func(p oscillator) bool { return p.frequencyHz == o.frequencyHz }); same >= 0 {
 			o.phasor = j.tones[same].phasor
 		} else {

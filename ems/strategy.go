@@ -18,10 +18,19 @@ type Situation struct {
 	TimeS   float64
 	StepS   float64
 	DemandW float64 // over this step
-	// SupercapJ is the stored energy less what the tones have put there.
-	SupercapJ float64
-	// TargetJ is the stored energy to return to.
-	TargetJ float64
+
+	// SupercapJ is the stored energy less ToneJ, which the tones have put there.
+	SupercapJ, ToneJ float64
+	SupercapV        float64
+	// The ends of the voltage window, and the energy to return to.
+	MinJ, MaxJ, TargetJ float64
+
+	// The pack, as it is estimated. Early in a run these are little more than guesses.
+	SoC                float64
+	EMFV               float64 // the voltage behind Rs
+	RsOhm, RtOhm, TauS float64
+	// The limits on current, less the room that the tones need.
+	MinA, MaxA float64
 }
 
 // Name names a built-in strategy.
@@ -32,10 +41,13 @@ const (
 	LowPass     Name = "lowpass"      // the battery takes the slow part of demand
 	BatteryOnly Name = "battery-only" // no supercapacitor, and so no injection
 	Cycler      Name = "cycler"       // a bench or charger imposes the current
+	Rule        Name = "rule"         // a dead band about a slowly adapted power
+	MPC         Name = "mpc"          // a receding horizon on a forecast
+	DP          Name = "dp"           // the optimum with the whole load known: see [Solve]
 )
 
 // Names lists the built-in strategies.
-func Names() []Name { return []Name{LowPass, BatteryOnly, Cycler} }
+func Names() []Name { return []Name{LowPass, BatteryOnly, Cycler, Rule, MPC, DP} }
 
 // Mode returns the wiring that the strategy runs on.
 func (n Name) Mode() plant.Mode {
@@ -46,22 +58,6 @@ func (n Name) Mode() plant.Mode {
 		return plant.Imposed
 	}
 	return plant.Hybrid
-}
-
-// lowPass gives the battery the demand through a first-order filter, plus the
-// power that would restore the supercapacitor's target in the recovery time.
-type lowPass struct {
-	gain, recoveryHz float64
-	filteredW        float64
-}
-
-func newLowPass(c *Config) *lowPass {
-	return &lowPass{gain: lagGain(c.StepS, c.LowPassS), recoveryHz: lagGain(c.StepS, c.RecoveryS) / c.StepS}
-}
-
-func (l *lowPass) BatteryPowerW(s *Situation) float64 {
-	l.filteredW += l.gain * (s.DemandW - l.filteredW)
-	return l.filteredW + (s.TargetJ-s.SupercapJ)*l.recoveryHz
 }
 
 // lagGain is the share of its error that a first-order lag closes in one step.

@@ -2,6 +2,7 @@ package estimator
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -16,7 +17,13 @@ import (
 // again, it reports the fitted model at each of them.
 func Solve(c Config, samples []Sample) Estimator {
 	g := &c.Initial
-	pairs := []plant.RC{{RtOhm: g.RtOhm, TauS: g.TauS}}
+	pairs := append([]plant.RC{{RtOhm: g.RtOhm, TauS: g.TauS}}, c.Model.ExtraPairs...)
+	if c.Model.Hysteresis.VoltageV > 0 {
+		samples = slices.Clone(samples)
+		for k, known := 0, (knownParts{c: &c}); k < len(samples); k++ {
+			samples[k].VoltageV -= known.voltageV(&samples[k])
+		}
+	}
 	problem := leastSquares{
 		model: &c.Model, logs: [][]Sample{samples},
 		prior:      unknownsOf(g.SoC, g.CapacityAh, g.RsOhm, pairs),
@@ -38,7 +45,7 @@ func Solve(c Config, samples []Sample) Estimator {
 	}
 	problem.noiseV = math.Sqrt(c.noiseVariance(last.RsOhm.Mean))
 	best, covariance := problem.solve(unknownsOf(last.SoC.Mean+chargeAh/last.CapacityAh.Mean, last.CapacityAh.Mean, last.RsOhm.Mean, pairs))
-	return &hindsight{newCircuit(&c.Model, best), covariance}
+	return withKnownParts(&hindsight{newCircuit(&c.Model, best), covariance}, &c, nil)
 }
 
 // hindsight replays a fitted circuit.

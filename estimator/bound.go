@@ -24,9 +24,10 @@ type Bound struct {
 func NewBound(cell plant.Cell, soc float64, sensors plant.Sensors) *Bound {
 	u := unknownsOf(soc, cell.CapacityAh, cell.RsOhm, cell.Pairs)
 	model := &Model{OCV: cell.OCV, DischargeEfficiency: cell.DischargeEfficiency, ChargeEfficiency: cell.ChargeEfficiency}
+	noiseV, noiseA := sensors.Sigmas()
 	return &Bound{
 		circuit: newCircuit(model, u), information: information{n: len(u)},
-		variance: square(sensors.VoltageNoiseV) + square(cell.RsOhm*sensors.CurrentNoiseA),
+		variance: square(noiseV) + square(cell.RsOhm*noiseA),
 	}
 }
 

@@ -30,6 +30,10 @@ type Model struct {
 	OCV                 *plant.OCV
 	DischargeEfficiency float64
 	ChargeEfficiency    float64
+	Hysteresis          plant.Hysteresis
+	// ExtraPairs are beside the one that is reported. The joint and batch methods
+	// take them as first guesses, and the others as known.
+	ExtraPairs []plant.RC
 }
 
 // Guess is the starting point, and how far to trust it.

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"github.com/hessim/hessim/plant"
 )
 
 // Sample is one measurement of a cell.
@@ -58,15 +60,20 @@ func (m Method) Scheduled() bool { return m == Sequential || m == Refined }
 // New returns the estimator that c.Method names. The batch method cannot work
 // a sample at a time, so for it New returns the joint filter as a stand-in.
 func New(c Config) (Estimator, error) {
+	if len(c.Model.ExtraPairs) >= plant.MaxPairs {
+		return nil, fmt.Errorf("the model has %d extra pairs; expected at most %d", len(c.Model.ExtraPairs), plant.MaxPairs-1)
+	}
+	onePair := c
+	onePair.Model.ExtraPairs = nil
 	switch c.Method {
 	case Sequential:
-		return newSequential(&c), nil
+		return withKnownParts(newSequential(&onePair), &c, c.Model.ExtraPairs), nil
 	case Refined:
-		return newRestarter(c, new(refined)), nil
+		return withKnownParts(newRestarter(onePair, new(refined)), &c, c.Model.ExtraPairs), nil
 	case Concurrent:
-		return newRestarter(c, new(concurrent)), nil
+		return withKnownParts(newRestarter(onePair, new(concurrent)), &c, c.Model.ExtraPairs), nil
 	case Joint, Batch:
-		return newRestarter(c, new(joint)), nil
+		return withKnownParts(newRestarter(c, new(joint)), &c, nil), nil
 	}
 	return nil, fmt.Errorf("unknown estimator %q; expected one of %s", c.Method, strings.Trim(fmt.Sprint(Methods()), "[]"))
 }

@@ -21,11 +21,16 @@ type joint struct {
 
 func (e *joint) start(c *Config) {
 	g := &c.Initial
-	*e = joint{c: c, k: kalman{n: statePairs + pairStates}, pairs: e.pairs[:0]}
+	*e = joint{c: c, k: kalman{n: statePairs + pairStates*(1+len(c.Model.ExtraPairs))}, pairs: e.pairs[:0]}
 	e.k.reset(stateSoC, g.SoC, square(g.SoCSigma))
 	e.k.reset(stateG, 1, square(g.CapacitySpread))
 	e.k.reset(stateRs, g.RsOhm, square(g.RsOhm*g.ResistanceSpread))
 	e.pairs = append(e.pairs, newPairBlock(&e.k, statePairs, plant.RC{RtOhm: g.RtOhm, TauS: g.TauS}, g))
+	// A pair that was free to roam could swap places with the first.
+	held := Guess{ResistanceSpread: min(g.ResistanceSpread, restartSpread), TauSpread: min(g.TauSpread, restartSpread)}
+	for _, rc := range c.Model.ExtraPairs {
+		e.pairs = append(e.pairs, newPairBlock(&e.k, statePairs+pairStates*len(e.pairs), rc, &held))
+	}
 }
 
 func (e *joint) Update(s Sample) Estimate {

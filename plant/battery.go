@@ -28,6 +28,12 @@ type Cell struct {
 	MaxVoltageV   float64
 	MaxDischargeA float64
 	MaxChargeA    float64 // a magnitude
+
+	// The options. The zero value of each leaves it out.
+	Hysteresis Hysteresis
+	Table      Table
+	Thermal    Thermal
+	Ageing     Ageing
 }
 
 func (c *Cell) efficiency(currentA float64) float64 {
@@ -43,6 +49,7 @@ type Pack struct {
 	Series     int
 	Parallel   int
 	InitialSoC float64
+	AmbientC   float64
 }
 
 // NominalVoltageV is the pack's open-circuit voltage at half charge.
@@ -91,7 +98,11 @@ type Battery struct {
 	// final one is endV − endOhm·i.
 	meanV, meanOhm, endV, endOhm float64
 
-	heatJ, coulombicJ float64
+	condition   Condition
+	slow        *slowState // nil without options
+	hysteresisV float64
+
+	heatJ, coulombicJ, changeJ float64
 }
 
 // NewBattery returns the pack, ready to advance by stepS at a time.
@@ -100,31 +111,33 @@ func NewBattery(p Pack, stepS float64) *Battery {
 	b.ratedA = span{-p.MaxChargeA * float64(p.Parallel), p.MaxDischargeA * float64(p.Parallel)}
 	const marginV = 0.02 // more than the OCV bends in one step, away from its ends
 	b.safeV = span{(p.MinVoltageV + marginV) * b.series, (p.MaxVoltageV - marginV) * b.series}
-	b.setCircuit(p.CapacityAh, p.RsOhm, p.Pairs)
+	b.condition.TemperatureC, b.slow = p.AmbientC, newSlowState(&p.Cell, stepS)
+	b.refresh(0)
+	b.lookAhead()
 	b.voltageV = b.ocvV
 	return b
 }
 
 // setCircuit scales one cell's values to the pack.
-func (b *Battery) setCircuit(capacityAh, rsOhm float64, pairs []RC) {
-	parallel := float64(b.pack.Parallel)
-	b.rsOhm = rsOhm * b.series / parallel
-	b.socPerA = b.stepS / (secondsPerHour * capacityAh * parallel)
+func (b *Battery) setCircuit() {
+	c, parallel := &b.condition, float64(b.pack.Parallel)
+	b.rsOhm = c.RsOhm * b.series / parallel
+	b.socPerA = b.stepS / (secondsPerHour * c.CapacityAh * parallel)
 	b.slopeOhmPerV = b.series * b.socPerA * (b.pack.DischargeEfficiency + b.pack.ChargeEfficiency) / 2
 	b.fixedMeanOhm, b.fixedEndOhm = b.rsOhm, b.rsOhm
-	for n, rc := range pairs {
+	for n, rc := range c.Pairs[:b.numPairs] {
 		p := &b.pairs[n]
 		p.set(rc.RtOhm*b.series/parallel, rc.TauS, b.stepS)
 		b.fixedMeanOhm += p.ohm * (1 - p.meanDecay)
 		b.fixedEndOhm += p.ohm * (1 - p.decay)
 	}
-	b.lookAhead()
 }
 
 func (b *Battery) lookAhead() {
 	v, slope := b.pack.OCV.At(b.soc)
 	b.ocvV = v * b.series
-	meanV, endV := b.ocvV, b.ocvV
+	meanV := b.ocvV + b.hysteresisV
+	endV := meanV
 	for n := range b.pairs[:b.numPairs] {
 		p := &b.pairs[n]
 		meanV -= p.voltageV * p.meanDecay
@@ -151,11 +164,16 @@ func (b *Battery) Step(currentA float64) {
 		dropV += p.voltageV
 	}
 	eta := b.pack.efficiency(currentA)
-	b.soc -= eta * b.socPerA * currentA
+	socDrop := eta * b.socPerA * currentA
+	b.soc -= socDrop
+	b.heatJ += heatW * b.stepS
+	if b.slow != nil {
+		dropV -= b.hysteresisV
+		b.advanceSlowly(currentA, socDrop)
+	}
 	startV := b.ocvV
 	b.lookAhead()
 	b.voltageV = b.ocvV - dropV
-	b.heatJ += heatW * b.stepS
 	b.coulombicJ += (eta - 1) * currentA * (startV + b.ocvV) * (b.stepS / 2)
 }
 
@@ -164,6 +182,15 @@ func (b *Battery) SoC() float64 { return b.soc }
 
 // VoltageV returns the terminal voltage at the end of the last step.
 func (b *Battery) VoltageV() float64 { return b.voltageV }
+
+// Source returns the battery over the coming step as a voltage behind a resistance.
+func (b *Battery) Source() (voltageV, ohm float64) { return b.meanV, b.meanOhm }
+
+// CurrentRangeA returns the least and the most current that the coming step allows.
+func (b *Battery) CurrentRangeA() (lo, hi float64) {
+	allowed := b.currentRange()
+	return allowed.lo, allowed.hi
+}
 
 // storedJ is the chemical energy Q·∫OCV dz plus ½·C·v² of each pair.
 func (b *Battery) storedJ() float64 {

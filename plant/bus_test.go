@@ -85,6 +85,12 @@ func TestAnyCommandsKeepTheBalanceAndTheLimits(t *testing.T) {
 		p.OCV, p.InitialSoC = curve, draw("soc", 0.04, 0.98)
 		p.ChargeEfficiency, p.DischargeEfficiency = draw("charge", 0.9, 1), draw("discharge", 0.9, 1)
 		b.CapacitanceF, b.LeakageA = draw("farads", 0.05, 200), draw("leakage", 0, 0.01)
+		if rapid.Bool().Draw(t, "options") {
+			b.CapacitanceFPerV = b.CapacitanceF * draw("per volt", 0, 0.5)
+			p.Pairs = append(p.Pairs, RC{draw("ohms", 0.001, 0.05), draw("tau", 0.1, 300)})
+			p.Hysteresis, p.Thermal, p.Ageing = Hysteresis{draw("hysteresis", 0, 0.05), 60}, Thermal{draw("heat", 1, 50), 10}, Ageing{draw("life", 1, 100), 0.55, 50}
+			p.Table = Table{SoC: []float64{0, 1}, TemperatureC: []float64{0, 10}, RsFactor: []float64{2, 1, 1, 0.7}, RtFactor: []float64{3, 1, 1, 0.5}}
+		}
 		converter := Converter{draw("rating", 1, 50), draw("k0", 0, 0.02), draw("k1", 0, 0.1), draw("k2", 0, 0.1)}
 		stepS := draw("step", 0.01, 2)
 		bus := NewBus(p, b, converter, stepS)

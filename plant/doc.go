@@ -18,6 +18,11 @@
 //	dvC/dt = (Rt·i − vC)/τ,   τ = Rt·Ct
 //	v      = OCV(z) − Rs·i − vC
 //
+// # Options
+//
+// A cell may have more pairs, [Hysteresis], a [Table] over z and temperature, a
+// [Thermal] node and [Ageing]. Each is off at its zero value.
+//
 // # Signs and units
 //
 // Current and power are positive when a store discharges. Every name ends in

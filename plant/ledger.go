@@ -18,6 +18,9 @@ type Ledger struct {
 	// CoulombicJ is ∫(η−1)·OCV·i dt: stored energy that the charge count gains
 	// or drops because η is not 1. It is not heat, and is no part of the losses.
 	CoulombicJ float64
+	// ChangeJ is stored energy that went because the circuit itself changed: with
+	// lost capacity, or with a pair's capacitance. It is no loss either.
+	ChangeJ float64
 }
 
 // Ledger returns the account up to now.
@@ -34,6 +37,7 @@ func (bus *Bus) Ledger() Ledger {
 		SupercapLossJ:     bus.Supercap.heatJ,
 		ConverterLossJ:    bus.converterW * bus.stepS,
 		CoulombicJ:        bus.Battery.coulombicJ,
+		ChangeJ:           bus.Battery.changeJ,
 	}
 }
 
@@ -45,5 +49,5 @@ func (l Ledger) LossJ() float64 { return l.BatteryLossJ + l.SupercapLossJ + l.Co
 
 // ResidualJ is the energy that the account fails to explain.
 func (l Ledger) ResidualJ() float64 {
-	return l.BatteryReleasedJ + l.SupercapReleasedJ - l.DeliveredJ() - l.LossJ() - l.CoulombicJ
+	return l.BatteryReleasedJ + l.SupercapReleasedJ - l.DeliveredJ() - l.LossJ() - l.CoulombicJ - l.ChangeJ
 }

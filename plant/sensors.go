@@ -12,6 +12,22 @@ type Sensors struct {
 	VoltageBiasV  float64
 	CurrentNoiseA float64
 	CurrentBiasA  float64
+	// Readings are rounded to multiples of these. Zero does not round.
+	VoltageStepV float64
+	CurrentStepA float64
+}
+
+// Sigmas returns the standard deviation of a reading, counting rounding as noise.
+func (s *Sensors) Sigmas() (voltageV, currentA float64) {
+	const uniform = 0.28867513459481287 // 1/√12
+	return math.Hypot(s.VoltageNoiseV, uniform*s.VoltageStepV), math.Hypot(s.CurrentNoiseA, uniform*s.CurrentStepA)
+}
+
+func quantise(x, step float64) float64 {
+	if step == 0 {
+		return x
+	}
+	return step * math.Round(x/step)
 }
 
 // Reading is one measurement of a cell.
@@ -41,8 +57,8 @@ func (m *Meter) Read(truth Reading, averaged int) Reading {
 	voltage, instant, earlier := m.random.NormFloat64(), m.random.NormFloat64(), m.random.NormFloat64()
 	n := float64(averaged)
 	return Reading{
-		VoltageV:     truth.VoltageV + s.VoltageBiasV + s.VoltageNoiseV*voltage,
-		CurrentA:     truth.CurrentA + s.CurrentBiasA + s.CurrentNoiseA*instant,
-		MeanCurrentA: truth.MeanCurrentA + s.CurrentBiasA + s.CurrentNoiseA*(instant+math.Sqrt(n-1)*earlier)/n,
+		VoltageV:     quantise(truth.VoltageV+s.VoltageBiasV+s.VoltageNoiseV*voltage, s.VoltageStepV),
+		CurrentA:     quantise(truth.CurrentA+s.CurrentBiasA+s.CurrentNoiseA*instant, s.CurrentStepA),
+		MeanCurrentA: quantise(truth.MeanCurrentA+s.CurrentBiasA+s.CurrentNoiseA*(instant+math.Sqrt(n-1)*earlier)/n, s.CurrentStepA),
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hessim/hessim/estimator"
@@ -145,9 +146,12 @@ func bulk(values []float64) (lo, hi float64) {
 
 func (t timeline) tracked(p sim.Parameter) chart.Panel {
 	q := quantities[p]
-	mean, spread, trueValue := t.signal(track(p, estimate), q.scale), t.signal(track(p, sigma), q.scale), t.signal(track(p, truth), q.scale)
-	panel := t.panel(fmt.Sprintf("%s (%s)", q.symbol, q.unit),
-		band(mean.mean, spread), mean.line("Estimate", chart.Line, chart.Blue), trueValue.line("Truth", chart.Dashed, chart.Black))
+	return t.trackedAs(p, fmt.Sprintf("%s (%s)", q.symbol, q.unit), q.scale)
+}
+
+func (t timeline) trackedAs(p sim.Parameter, label string, scale float64) chart.Panel {
+	mean, spread, trueValue := t.signal(track(p, estimate), scale), t.signal(track(p, sigma), scale), t.signal(track(p, truth), scale)
+	panel := t.panel(label, band(mean.mean, spread), mean.line("Estimate", chart.Line, chart.Blue), trueValue.line("Truth", chart.Dashed, chart.Black))
 	if last := len(mean.mean) - 1; last >= 0 {
 		// The first guesses' bands are far wider than anything worth seeing.
 		lo, hi := bulk(mean.mean)
@@ -163,8 +167,18 @@ func (t timeline) tracked(p sim.Parameter) chart.Panel {
 }
 
 func (t timeline) socError() chart.Panel {
-	miss, spread := t.signal(socError, 100), t.signal(track(socTrack, sigma), 100)
-	p := t.panel("SoC error (points)", band(make([]float64, len(spread.time)), spread), miss.line("Error", chart.Line, chart.Blue))
+	return t.errorPanel("SoC error (points)", t.signal(socError, 100), t.signal(track(socTrack, sigma), 100))
+}
+
+func (t timeline) health(ratedAh float64) []chart.Panel {
+	part := func(c channel) signal { return t.signal(track(sim.Capacity, c), 100/ratedAh) }
+	miss := part(estimate)
+	floats.Sub(miss.mean, part(truth).mean)
+	return []chart.Panel{t.trackedAs(sim.Capacity, "SoH (%)", 100/ratedAh), t.errorPanel("SoH error (points)", miss, part(sigma))}
+}
+
+func (t timeline) errorPanel(label string, miss, spread signal) chart.Panel {
+	p := t.panel(label, band(make([]float64, len(spread.time)), spread), miss.line("Error", chart.Line, chart.Blue))
 	reach := 3.0
 	if n := len(miss.mean); n > 0 {
 		lo, hi := bulk(miss.mean[n/2:])

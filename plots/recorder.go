@@ -19,6 +19,7 @@ const (
 	batteryA
 	injectionA
 	supercapV
+	temperatureC
 	// The rest change only at the estimator's samples.
 	measuredV
 	estimatedV
@@ -94,7 +95,7 @@ func (r *Recorder) Add(row *sim.Row) {
 	s := r.sliceAt(row.TimeS)
 	s.timeS.add(row.TimeS)
 	c := &s.channels
-	for k, v := range [...]float64{row.DemandW, row.BatteryW, row.SupercapW, row.UnmetW, row.BatteryA, row.InjectionA, row.SupercapV} {
+	for k, v := range [...]float64{row.DemandW, row.BatteryW, row.SupercapW, row.UnmetW, row.BatteryA, row.InjectionA, row.SupercapV, row.TemperatureC} {
 		c[k].add(v)
 	}
 	if !row.Sampled {

@@ -23,14 +23,21 @@ func Run(r *Recorder, p *scenarios.Plan, s *sim.Summary, b *sim.Baseline) []Figu
 	overview.sheet.Aspect = 0.4
 	power := newFigure("power", "Demand, and how it is split. Discharge is positive.", t.powerSplit()...)
 	power.sheet.Aspect = 0.4
-	return slices.Concat([]Figure{
+	figures := slices.Concat([]Figure{
 		overview, power,
 		newFigure("current", "Battery current, and the part of it that is injected.", t.current()),
 		newFigure("supercap", "Supercapacitor voltage.", supercap),
 		newFigure("losses", "Losses by part, beside those of the baselines.", losses),
-	}, t.estimatorFigures(), []Figure{
-		newFigure("bound", "The Cramér–Rao bound for the current so far, beside the estimator's sigma and error.", t.bounds()...).grid(2),
-	})
+	}, t.estimatorFigures())
+	if p.Pack.Ageing.LifeCycles > 0 {
+		figures = append(figures, newFigure("soh", "State of health as the cell ages, and its error.", t.health(p.EMS.Battery.CapacityAh)...))
+	} else {
+		figures = append(figures, newFigure("bound", "The Cramér–Rao bound for the current so far, beside the estimator's sigma and error.", t.bounds()...).grid(2))
+	}
+	if p.Pack.Thermal.HeatCapacityJPerK > 0 {
+		figures = append(figures, newFigure("temperature", "Cell temperature.", t.panel("Temperature (°C)", t.signal(temperatureC, 1).envelope("", chart.Vermilion))))
+	}
+	return figures
 }
 
 // lossBar is one bar of losses by part.

@@ -262,6 +262,9 @@ func Sweep(r *study.SweepResult) []Figure {
 			s.panel(mean("Supercapacitor swing (V)", 1, func(m *study.Means) *float64 { return m.SupercapSwingV }), nil)).grid(2),
 		newFigure("error_vs_loss", "Error against loss."+s.partial, tradeOff...).grid(2),
 	}
+	if r.StrategyAxis() >= 0 {
+		figures = slices.Insert(figures, 0, strategiesFigure(r))
+	}
 	if maps != nil {
 		note := ""
 		if len(r.Axes) > 2 {

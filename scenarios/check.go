@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hessim/hessim/ems"
 )
@@ -83,7 +84,31 @@ func (s *Scenario) check(known Faults) Faults {
 	c.relate(socPerS*s.StepS <= maxSoCPerStep, []string{"step_s", "battery.max_discharge_c", "battery.max_charge_c", "battery.capacity_ah", "battery.rated_capacity_ah"},
 		"is %g, in which the current limit moves over %g%% of the battery's charge; expected at most %.3g", s.StepS, 100*maxSoCPerStep, maxSoCPerStep/socPerS)
 	c.checkSchedule()
+	c.checkPairs("battery", b.Extra)
+	c.checkPairs("estimator.model", s.Estimator.Model.Extra)
+	c.checkTable()
+	c.relate(s.EMS.Strategy != ems.DP || s.Load.ParkedS == 0, []string{"ems.strategy", "load.parked_s"},
+		"is dp, which cannot foresee a charger that stops on an estimate; expected another strategy, or load.parked_s = 0")
 	return c.faults
+}
+
+func (c *checker) checkPairs(table string, p Pairs) {
+	c.relate(len(p.RtOhm) == len(p.TauS), []string{table + ".extra_rt_ohm", table + ".extra_tau_s"},
+		"has %d values and %s.extra_tau_s has %d; expected one of each for every pair", len(p.RtOhm), table, len(p.TauS))
+}
+
+func (c *checker) checkTable() {
+	const prefix = "battery.table."
+	t := &c.Battery.Table
+	for k, axis := range [][]float64{t.SoC, t.TemperatureC} {
+		c.relate(slices.IsSorted(axis) && len(slices.Compact(slices.Clone(axis))) == len(axis), []string{prefix + []string{"soc", "temperature_c"}[k]},
+			"does not rise; expected each value above the one before")
+	}
+	columns, rows := max(len(t.SoC), 1), max(len(t.TemperatureC), 1)
+	for k, factors := range [][]float64{t.RsFactor, t.RtFactor, t.TauFactor} {
+		c.relate(len(factors) == 0 || len(factors) == rows*columns, []string{prefix + []string{"rs", "rt", "tau"}[k] + "_factor", prefix + "soc", prefix + "temperature_c"},
+			"has %d values; expected %d, as %d temperatures by %d states of charge", len(factors), rows*columns, rows, columns)
+	}
 }
 
 func (c *checker) checkSchedule() {

@@ -15,7 +15,8 @@ var (
 	constantCycles = map[string]float64{"discharge": 1, "charge": -1, "rest": 0}
 )
 
-// Demand is the load, step by step: a rest, then Levels played Repeat times.
+// Demand is the load, step by step. A trip is a rest, then Levels played Repeat
+// times, then a time parked on a charger.
 type Demand struct {
 	RestSteps int
 	// Levels are the pack's amperes under a cycler, and otherwise watts.
@@ -24,16 +25,33 @@ type Demand struct {
 	// DistanceKm is that of one repeat. It is zero unless the profile is a
 	// speed and is not scaled.
 	DistanceKm float64
+
+	Trips, ParkedSteps     int
+	RechargeA, RechargeSoC float64
 }
 
+// DrivenSteps is the length of one trip until it is parked.
+func (d *Demand) DrivenSteps() int { return d.RestSteps + d.Repeat*len(d.Levels) }
+
 // Steps is the length of the whole run.
-func (d *Demand) Steps() int { return d.RestSteps + d.Repeat*len(d.Levels) }
+func (d *Demand) Steps() int { return d.Trips * (d.DrivenSteps() + d.ParkedSteps) }
+
+// At returns the level on a step, which is zero at rest and while parked.
+func (d *Demand) At(step int) float64 {
+	if step %= d.DrivenSteps() + d.ParkedSteps; step < d.RestSteps || step >= d.DrivenSteps() {
+		return 0
+	}
+	return d.Levels[(step-d.RestSteps)%len(d.Levels)]
+}
 
 // demand resamples and scales the load. Current and power are exchanged at the
 // pack's nominal voltage, so that every strategy faces the same demand.
 func (c *checker) demand(nominalV float64) (d Demand, warnings []string) {
 	l := &c.Load
-	d = Demand{RestSteps: int(math.Round(l.StartS / c.StepS)), Repeat: l.Repeat}
+	d = Demand{
+		RestSteps: int(math.Round(l.StartS / c.StepS)), Repeat: l.Repeat, Trips: l.Trips, ParkedSteps: int(math.Round(l.ParkedS / c.StepS)),
+		RechargeA: l.RechargeC * c.RatedCapacityAh() * float64(c.Battery.Parallel), RechargeSoC: l.RechargeSoC,
+	}
 	scaled := l.PeakPowerW > 0 || l.PeakCurrentC > 0
 	var isCurrent bool
 	var steps float64
@@ -55,9 +73,9 @@ func (c *checker) demand(nominalV float64) (d Demand, warnings []string) {
 			d.DistanceKm = profile.DistanceKm()
 		}
 	}
-	steps = float64(d.RestSteps) + steps*float64(l.Repeat)
-	c.relate(steps <= maxSteps, []string{"load.repeat", "step_s", "load.start_s", "load.duration_s"},
-		"is %d, which with step_s = %g makes a run of %.3g steps; the limit is %d", l.Repeat, c.StepS, steps, maxSteps)
+	steps = (float64(d.RestSteps+d.ParkedSteps) + steps*float64(l.Repeat)) * float64(l.Trips)
+	c.relate(steps <= maxSteps, []string{"load.repeat", "step_s", "load.start_s", "load.duration_s", "load.trips", "load.parked_s"},
+		"is %d, which with load.trips = %d and step_s = %g makes a run of %.3g steps; the limit is %d", l.Repeat, l.Trips, c.StepS, steps, maxSteps)
 
 	factor, peak := 1.0, floats.Norm(d.Levels, math.Inf(1))
 	switch {

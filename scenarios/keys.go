@@ -6,6 +6,7 @@ import (
 
 	"github.com/hessim/hessim/ems"
 	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/plant"
 )
 
 // key binds a dotted name to a field of one Scenario. Loading, checking,
@@ -27,6 +28,7 @@ var (
 	timeScale  = limits{1e-3, 1e6}
 	hertz      = limits{1e-7, 1e3}
 	watts      = limits{0, 1e9}
+	celsius    = limits{-80, 200}
 	cRate      = limits{0, 100}
 )
 
@@ -56,7 +58,33 @@ func (s *Scenario) batteryKeys() []key {
 		{"battery.max_charge_c", number{&b.MaxChargeC, cRate}, "Charge current limit."},
 		{"battery.discharge_efficiency", number{&b.DischargeEfficiency, efficiency}, "The η of dz/dt = −η·i/Q on discharge."},
 		{"battery.charge_efficiency", number{&b.ChargeEfficiency, efficiency}, "The η of dz/dt = −η·i/Q on charge."},
-	}, b.OCV.keys("battery"))
+		{"battery.ambient_c", number{&b.AmbientC, celsius}, "Temperature of the surroundings, and of the cell at the start."},
+	}, b.OCV.keys("battery"), circuitKeys("battery", &b.Extra, &b.Hysteresis), b.optionKeys())
+}
+
+func circuitKeys(table string, p *Pairs, h *plant.Hysteresis) []key {
+	return []key{
+		{table + ".extra_rt_ohm", list{&p.RtOhm, ohms, plant.MaxPairs - 1}, "Resistances of further RC pairs."},
+		{table + ".extra_tau_s", list{&p.TauS, timeScale, plant.MaxPairs - 1}, "Their time constants."},
+		{table + ".hysteresis_v", number{&h.VoltageV, limits{0, 1}}, "Half the gap between the charge and discharge OCV; 0 is none."},
+		{table + ".hysteresis_rate", number{&h.Rate, limits{0, 1e5}}, "It changes sides over about 1/rate of the capacity."},
+	}
+}
+
+func (b *Battery) optionKeys() []key {
+	t, factor := &b.Table, limits{0.01, 100}
+	return []key{
+		{"battery.table.soc", list{&t.SoC, fraction, maxTablePoints}, "States of charge at which the factors are given, rising."},
+		{"battery.table.temperature_c", list{&t.TemperatureC, celsius, maxTablePoints}, "Temperatures at which they are given, rising."},
+		{"battery.table.rs_factor", list{&t.RsFactor, factor, maxTablePoints}, "Multiplies Rs: a row for each temperature, with a value for each SoC. Empty is all ones."},
+		{"battery.table.rt_factor", list{&t.RtFactor, factor, maxTablePoints}, "The same for every pair's resistance."},
+		{"battery.table.tau_factor", list{&t.TauFactor, factor, maxTablePoints}, "The same for every pair's time constant."},
+		{"battery.thermal.heat_capacity_j_per_k", orZero{number{&b.Thermal.HeatCapacityJPerK, limits{1e-3, 1e7}}}, "Of one cell; 0 holds the cell at ambient."},
+		{"battery.thermal.resistance_k_per_w", number{&b.Thermal.ResistanceKPerW, limits{1e-3, 1e4}}, "From one cell to ambient."},
+		{"battery.ageing.life_cycles", orZero{number{&b.Ageing.LifeCycles, limits{1, 1e7}}}, "Equivalent full cycles that take 20% of the capacity; 0 is no ageing."},
+		{"battery.ageing.exponent", number{&b.Ageing.Exponent, limits{0.3, 3}}, "Wear goes with this power of the cycles."},
+		{"battery.ageing.resistance_growth_pct", number{&b.Ageing.ResistanceGrowthPct, limits{0, 1000}}, "Rise in every resistance over that life."},
+	}
 }
 
 func (c *Curve) keys(table string) []key {
@@ -73,6 +101,7 @@ func (s *Scenario) storeKeys() []key {
 	volts := limits{1e-2, 1e5}
 	return []key{
 		{"supercap.capacitance_f", number{&b.CapacitanceF, limits{1e-3, 1e7}}, "Capacitance of the whole bank."},
+		{"supercap.capacitance_f_per_v", number{&b.CapacitanceFPerV, limits{0, 1e7}}, "Added to it for each volt."},
 		{"supercap.esr_ohm", number{&b.ESROhm, limits{0, ohms.hi}}, "Series resistance of the whole bank."},
 		{"supercap.leakage_a", number{&b.LeakageA, limits{0, 100}}, "Leakage at max_voltage_v, in proportion below it."},
 		{"supercap.min_voltage_v", number{&b.MinVoltageV, limits{0, volts.hi}}, "Bottom of the voltage window."},
@@ -92,6 +121,8 @@ func (s *Scenario) sensorKeys() []key {
 		{"sensors.voltage_bias_v", number{&m.VoltageBiasV, limits{-1, 1}}, "Offset of the voltage sensor."},
 		{"sensors.current_noise_a", number{&m.CurrentNoiseA, limits{0, 100}}, "Standard deviation of one cell-current sample."},
 		{"sensors.current_bias_a", number{&m.CurrentBiasA, limits{-100, 100}}, "Offset of the current sensor."},
+		{"sensors.voltage_step_v", orZero{number{&m.VoltageStepV, limits{1e-9, 1}}}, "Voltage readings are rounded to this; 0 does not round."},
+		{"sensors.current_step_a", orZero{number{&m.CurrentStepA, limits{1e-12, 100}}}, "The same for current."},
 		{"sensors.sample_s", number{&m.SampleS, limits{1e-4, 3600}}, "Time between the estimator's samples, rounded to whole steps."},
 		{"sensors.step1_sample_s", number{&m.Step1SampleS, limits{1e-4, 3600}}, "The same during Step 1."},
 	}
@@ -107,6 +138,10 @@ func (s *Scenario) loadKeys() []key {
 		{"load.duration_s", number{&l.DurationS, limits{timeScale.lo, seconds.hi}}, "Length of a constant profile."},
 		{"load.peak_power_w", number{&l.PeakPowerW, watts}, "Scale the profile to this peak; 0 leaves it unscaled. Replaces an inherited peak_current_c."},
 		{"load.peak_current_c", number{&l.PeakCurrentC, cRate}, "Or scale it to this peak current. Replaces an inherited peak_power_w."},
+		{"load.trips", count{&l.Trips, 1, maxSteps}, "Times to go through the rest, the repeats and the time parked."},
+		{"load.parked_s", number{&l.ParkedS, seconds}, "Time on a charger at the end of each trip."},
+		{"load.recharge_c", number{&l.RechargeC, cRate}, "That charger's current."},
+		{"load.recharge_soc", number{&l.RechargeSoC, fraction}, "It stops at this estimated state of charge, or at a limit."},
 		{"vehicle.mass_kg", number{&v.MassKg, limits{1, 1e7}}, "Mass with its load."},
 		{"vehicle.rotating_mass_kg", number{&v.RotatingMassKg, limits{0, 1e6}}, "Inertia of the wheels, as an equivalent mass."},
 		{"vehicle.drag_coefficient", number{&v.DragCoefficient, limits{0, 10}}, "Aerodynamic drag coefficient."},
@@ -127,6 +162,12 @@ func (s *Scenario) emsKeys() []key {
 		{"ems.supercap_target_v", number{&e.SupercapTargetV, limits{0, 1e5}}, "Voltage that the supercapacitor is brought back to; 0 is its initial voltage."},
 		{"ems.lowpass_s", number{&e.LowPassS, timeScale}, "lowpass: time constant of the split."},
 		{"ems.recovery_s", number{&e.RecoveryS, timeScale}, "lowpass: time constant of the return to the target voltage."},
+		{"ems.current_weight_ohm", number{&e.CurrentWeightOhm, limits{0, ohms.hi}}, "Weight on the pack's current squared, in the cost that rule, mpc and dp lower."},
+		{"ems.adapt_s", number{&e.AdaptS, limits{1, timeScale.hi}}, "rule, mpc: time over which they follow the mean demand and return to the target voltage."},
+		{"ems.deadband_w", number{&e.DeadBandW, watts}, "rule: half-width of the dead band; 0 sizes it from the estimated resistance."},
+		{"ems.horizon_s", number{&e.HorizonS, limits{1, 3600}}, "mpc: length of the horizon. It plans 30 times in each."},
+		{"ems.forecast_s", number{&e.ForecastS, timeScale}, "mpc: time constant in which demand is expected to relax to its mean."},
+		{"ems.dp_grid", count{&e.DPGrid, 10, 10_000}, "dp: points of supercapacitor energy. It tries a quarter as many splits."},
 	}
 }
 
@@ -174,7 +215,8 @@ func (s *Scenario) estimatorKeys() []key {
 		{"estimator.initial.tau_spread", number{&g.TauSpread, limits{spread.lo, 3}}, "Standard deviation of the logarithm of the τ guess."},
 		{"estimator.model.discharge_efficiency", orZero{number{&m.DischargeEfficiency, efficiency}}, "The η that the estimator assumes; 0 is the battery's."},
 		{"estimator.model.charge_efficiency", orZero{number{&m.ChargeEfficiency, efficiency}}, "The same on charge."},
-	}, m.OCV.keys("estimator.model"))
+		{"estimator.model.voltage_noise_v", number{&m.VoltageNoiseV, limits{0, 10}}, "The noise that it assumes; 0 is the sensor's."},
+	}, m.OCV.keys("estimator.model"), circuitKeys("estimator.model", &m.Extra, &m.Hysteresis))
 }
 
 // Key describes one scenario key.

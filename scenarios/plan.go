@@ -49,10 +49,12 @@ func (s *Scenario) Prepare() (*Plan, error) {
 		nominalV = p.Pack.NominalVoltageV()
 	}
 	p.Demand, p.Warnings = c.demand(nominalV)
+	p.EMS = c.controller(nominalV)
+	c.relate(len(c.faults) > 0 || s.EMS.Strategy != ems.DP || p.Demand.Steps() <= p.EMS.MaxDPSteps(), []string{"ems.dp_grid", "ems.strategy"},
+		"is %d, at which the limit for dp is a run of %.0f s; expected a shorter run or a coarser grid", s.EMS.DPGrid, float64(p.EMS.MaxDPSteps())*s.StepS)
 	if len(c.faults) > 0 {
 		return nil, c.faults
 	}
-	p.EMS = c.controller(nominalV)
 	p.Objective = c.objective(p)
 	if s.EMS.Strategy == ems.BatteryOnly && p.Injects() {
 		p.EMS.Injection.Scale = 0
@@ -90,10 +92,11 @@ func (c *checker) pack() plant.Pack {
 		c.fail("battery.ocv_formula_v", "is empty, and there is no OCV table or file; expected one of the three")
 	}
 	return plant.Pack{
-		Series: b.Series, Parallel: b.Parallel, InitialSoC: b.InitialSoC,
+		Series: b.Series, Parallel: b.Parallel, InitialSoC: b.InitialSoC, AmbientC: b.AmbientC,
 		Cell: plant.Cell{
 			OCV: ocv, CapacityAh: b.CapacityAh, RsOhm: b.RsOhm,
-			Pairs:               []plant.RC{{RtOhm: b.RtOhm, TauS: b.TauS}},
+			Pairs:      append([]plant.RC{{RtOhm: b.RtOhm, TauS: b.TauS}}, b.Extra.list()...),
+			Hysteresis: b.Hysteresis, Table: b.Table, Thermal: b.Thermal, Ageing: b.Ageing,
 			DischargeEfficiency: b.DischargeEfficiency, ChargeEfficiency: b.ChargeEfficiency,
 			MinVoltageV: b.MinVoltageV, MaxVoltageV: b.MaxVoltageV,
 			MaxDischargeA: b.MaxDischargeC * c.RatedCapacityAh(), MaxChargeA: b.MaxChargeC * c.RatedCapacityAh(),
@@ -131,12 +134,14 @@ func (c *checker) curve(table string, from *Curve) (ocv *plant.OCV) {
 
 func (c *checker) estimator(batteryOCV *plant.OCV) estimator.Config {
 	e, steps := &c.Estimator, &c.Injection.Steps
+	noiseV, noiseA := c.Sensors.Sigmas()
 	return estimator.Config{
 		Method: e.Method, Initial: e.Initial, SlowStepS: e.SlowStepS,
 		Model: estimator.Model{
 			OCV:                 cmp.Or(c.curve("estimator.model", &e.Model.OCV), batteryOCV),
 			DischargeEfficiency: cmp.Or(e.Model.DischargeEfficiency, c.Battery.DischargeEfficiency),
 			ChargeEfficiency:    cmp.Or(e.Model.ChargeEfficiency, c.Battery.ChargeEfficiency),
+			Hysteresis:          e.Model.Hysteresis, ExtraPairs: e.Model.Extra.list(),
 		},
 		Schedule: estimator.Schedule{
 			Step1:       estimator.Stage{StartS: steps[0].StartS, DurationS: steps[0].DurationS, HighPassHz: e.Step1HighPassHz},
@@ -144,7 +149,7 @@ func (c *checker) estimator(batteryOCV *plant.OCV) estimator.Config {
 			HoldS:       e.Step2HoldS,
 			Step3StartS: steps[2].StartS, RepeatEveryS: c.Injection.RepeatEveryS,
 		},
-		VoltageNoiseV: c.Sensors.VoltageNoiseV, CurrentNoiseA: c.Sensors.CurrentNoiseA,
+		VoltageNoiseV: cmp.Or(e.Model.VoltageNoiseV, noiseV), CurrentNoiseA: noiseA,
 		CapacityDrift: e.CapacityDriftPct / 100, ResistanceDrift: e.ResistanceDriftPct / 100,
 	}
 }
@@ -156,6 +161,7 @@ func (c *checker) controller(nominalV float64) ems.Config {
 		Battery: ems.Ratings{
 			Series: b.Series, Parallel: b.Parallel, CapacityAh: c.RatedCapacityAh(),
 			MinVoltageV: b.MinVoltageV, MaxVoltageV: b.MaxVoltageV,
+			MaxChargeA: b.MaxChargeC * c.RatedCapacityAh(), MaxDischargeA: b.MaxDischargeC * c.RatedCapacityAh(),
 		},
 	}
 	config.Injection.Steps[2].DurationS = math.Inf(1)
@@ -166,12 +172,12 @@ func (c *checker) controller(nominalV float64) ems.Config {
 func (c *checker) objective(p *Plan) ems.Objective {
 	d, scale := &p.Demand, float64(p.Pack.Series)/float64(p.Pack.Parallel)
 	o := ems.Objective{
-		BatteryOhm: p.Pack.RsOhm * scale, VoltageV: p.Pack.NominalVoltageV(),
+		WeightOhm: c.EMS.CurrentWeightOhm, BatteryOhm: p.Pack.RsOhm * scale, VoltageV: p.Pack.NominalVoltageV(),
 		DurationS: float64(d.Steps()) * c.StepS, ConverterK1: c.Converter.K1,
 	}
 	for _, rc := range p.Pack.Pairs {
 		o.BatteryOhm += rc.RtOhm * scale
 	}
-	o.MeanA = floats.Sum(d.Levels) * float64(d.Repeat) / float64(d.Steps()) / o.VoltageV
+	o.MeanA = floats.Sum(d.Levels) * float64(d.Repeat) / float64(d.DrivenSteps()) / o.VoltageV
 	return o
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/hessim/hessim/plant"
 )
 
-// Scenario holds a value for every key. [Keys] says what each means.
+// Scenario holds a value for every key. [Scenario.Keys] says what each means.
 type Scenario struct {
 	// Name is the built-in's or the file's name. It is not a key.
 	Name        string
@@ -51,6 +51,25 @@ type Battery struct {
 	DischargeEfficiency float64
 	ChargeEfficiency    float64
 	OCV                 Curve
+
+	AmbientC   float64
+	Extra      Pairs
+	Hysteresis plant.Hysteresis
+	Table      plant.Table
+	Thermal    plant.Thermal
+	Ageing     plant.Ageing
+}
+
+// Pairs is the RC pairs beyond the first, as two lists of one length.
+type Pairs struct {
+	RtOhm, TauS []float64
+}
+
+func (p Pairs) list() (pairs []plant.RC) {
+	for k, ohm := range p.RtOhm {
+		pairs = append(pairs, plant.RC{RtOhm: ohm, TauS: p.TauS[k]})
+	}
+	return pairs
 }
 
 // Curve is an OCV curve: the file if there is one, else the table, else the formula.
@@ -77,6 +96,11 @@ type Duty struct {
 	DurationS    float64 // of a constant cycle
 	PeakPowerW   float64 // zero: not scaled to a power
 	PeakCurrentC float64 // zero: not scaled to a current
+
+	Trips       int
+	ParkedS     float64
+	RechargeC   float64
+	RechargeSoC float64
 }
 
 // Estimator is the [estimator] table.
@@ -97,6 +121,9 @@ type Model struct {
 	OCV                 Curve   // empty: the battery's
 	DischargeEfficiency float64 // zero: the battery's
 	ChargeEfficiency    float64 // zero: the battery's
+	VoltageNoiseV       float64 // zero: the sensor's
+	Extra               Pairs
+	Hysteresis          plant.Hysteresis
 }
 
 // Clone returns a copy that shares nothing with s.

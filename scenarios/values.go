@@ -130,7 +130,8 @@ func (count) parse(text string) any { return parseNumber(text) }
 func (c count) expected() string    { return fmt.Sprintf("a whole number from %d to %d", c.lo, c.hi) }
 func (c count) toml() string        { return strconv.Itoa(*c.p) }
 
-// list is an array of numbers. A lone number is a list of one.
+// list is an array of numbers. A lone number is a list of one, and rows are
+// joined end to end.
 type list struct {
 	p *[]float64
 	limits
@@ -143,12 +144,23 @@ func (l list) set(decoded any) error {
 		items = []any{decoded}
 	}
 	var values []float64
-	for _, item := range items {
-		x, ok := asNumber(item)
-		if !ok {
-			return mismatch(l, item)
+	width := 0
+	for k, item := range items {
+		row, isRow := item.([]any)
+		if !isRow {
+			row = []any{item}
 		}
-		values = append(values, x)
+		if k > 0 && len(row) != width {
+			return fmt.Errorf("has a row of %d values after one of %d; expected rows of one length", len(row), width)
+		}
+		width = len(row)
+		for _, cell := range row {
+			x, ok := asNumber(cell)
+			if !ok {
+				return mismatch(l, cell)
+			}
+			values = append(values, x)
+		}
 	}
 	*l.p = values
 	return nil

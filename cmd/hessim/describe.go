@@ -67,12 +67,15 @@ func optionalEnergy(joules *float64) string {
 	return energy(*joules)
 }
 
-func percent(pct *float64) string {
-	if pct == nil {
+// rounded is significant for a number that may not be known.
+func rounded(x *float64, figures int, unit string) string {
+	if x == nil {
 		return unknown
 	}
-	return significant(*pct, 2) + "%"
+	return significant(*x, figures) + unit
 }
+
+func percent(pct *float64) string { return rounded(pct, 2, "%") }
 
 // withSigma writes a value to the second figure of its standard deviation.
 func withSigma(value, sigma float64) string {
@@ -104,14 +107,23 @@ func runTable(s *sim.Summary) (t table) {
 	if s.SoC.RMSEPts != nil {
 		t.add("SoC error", fmt.Sprintf("%.2f points RMS, %.2f at most", *s.SoC.RMSEPts, *s.SoC.MaxErrorPts))
 	}
+	if s.SoH.RMSEPts != nil {
+		t.add("SoH error", fmt.Sprintf("%.2f points RMS, %.2f at most, after the first trip", *s.SoH.RMSEPts, *s.SoH.MaxErrorPts))
+	}
 	t.add("Demand", fmt.Sprintf("%s net; %s unmet, %s dumped", energy(e.DemandJ), energy(e.UnmetJ), energy(e.DumpedJ)))
 	t.add("Loss", fmt.Sprintf("%s: battery %s, supercapacitor %s, converter %s", energy(e.TotalLossJ), energy(e.BatteryLossJ), energy(e.SupercapLossJ), energy(e.ConverterLossJ)))
 	if e.InjectionLossJ != nil && s.Injection.DeliveredPct != nil {
 		t.add("Injection", fmt.Sprintf("%s of that loss; %.0f%% of its amplitude delivered", energy(*e.InjectionLossJ), *s.Injection.DeliveredPct))
 	}
 	t.add("Efficiency", optional("%.1f%%", e.Efficiency, 100))
+	if e.WhPerKm != nil {
+		t.add("Consumption", fmt.Sprintf("%.1f Wh/km", *e.WhPerKm))
+	}
+	if rise := s.Battery.TemperatureRiseK; rise != nil {
+		t.add("Temperature", significant(*rise, 2)+" K above ambient at most")
+	}
 	t.add("Battery current", fmt.Sprintf("%s A RMS, %s A peak", significant(s.Battery.RMSCurrentA, 3), significant(s.Battery.PeakCurrentA, 3)))
-	if alone := s.BatteryOnly; alone.TotalLossJ != nil {
+	if alone := s.BatteryOnly; alone.TotalLossJ != nil && s.Supercap.MaxVoltageV > s.Supercap.MinVoltageV {
 		t.add("Supercapacitor", fmt.Sprintf("%s to %s V; loss %s with its end energy settled",
 			significant(s.Supercap.MinVoltageV, 3), significant(s.Supercap.MaxVoltageV, 3), energy(e.SettledLossJ)))
 		t.add("Battery alone", fmt.Sprintf("loss %s at %s A RMS, with no injection and %s unmet", energy(*alone.TotalLossJ), significant(*alone.RMSCurrentA, 3), energy(*alone.UnmetJ)))

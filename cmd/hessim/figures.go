@@ -92,19 +92,13 @@ var errorHeadings = []string{"Rs", "Rt", "τ", "Capacity", "SoC (points)"}
 
 // errorCells gives each RMS error with its bound in brackets.
 func errorCells(s *study.Statistics) (cells []string) {
-	short := func(x *float64) string {
-		if x == nil {
-			return unknown
-		}
-		return significant(*x, 2)
-	}
 	for p := range sim.NumParameters {
 		e := s.Parameter(p)
-		cell := fmt.Sprintf("%s (%s)", short(e.RMSPct), short(e.BoundPct))
+		cell := fmt.Sprintf("%s (%s)", rounded(e.RMSPct, 2, ""), rounded(e.BoundPct, 2, ""))
 		if e.Unidentified > 0 {
 			cell += "*"
 		}
 		cells = append(cells, cell)
 	}
-	return append(cells, short(s.SoC.RMSEPts))
+	return append(cells, rounded(s.SoC.RMSEPts, 2, ""))
 }

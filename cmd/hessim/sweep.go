@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -158,32 +157,4 @@ func publishSweep(cmd *cobra.Command, results *resultFlags, folder *output.Folde
 	return results.publish(cmd, folder, outcome{
 		summary: r, warnings: r.Warnings, text: describeSweep(r), figures: func() []plots.Figure { return plots.Sweep(r) },
 	})
-}
-
-func describeSweep(r *study.SweepResult) string {
-	if r.Shard != study.Whole {
-		return fmt.Sprintf("Shard %s is done, with %d runs. Join the shards with hessim merge.\n", r.Shard, r.Runs)
-	}
-	text := fmt.Sprintf("%s: %d points on %d seeds. RMS error in %%, and in brackets the bound:\n\n%s", r.Name, len(r.Points), r.Seeds, sweepTable(r))
-	if len(r.Points) > mostRows {
-		text += fmt.Sprintf("... and %d more points in points.csv\n", len(r.Points)-mostRows)
-	}
-	return text
-}
-
-const mostRows = 60
-
-func sweepTable(r *study.SweepResult) table {
-	var keys []string
-	for _, a := range r.Axes {
-		keys = append(keys, a.Key)
-	}
-	t := table{slices.Concat(keys, errorHeadings, []string{"Injection loss", "Total loss", "Efficiency", "Stopped", "Diverged"})}
-	for _, p := range r.Points[:min(len(r.Points), mostRows)] {
-		t.add(slices.Concat(p.Values, errorCells(&p.Statistics), []string{
-			optionalEnergy(p.Mean.InjectionLossJ), optionalEnergy(p.Mean.TotalLossJ), optional("%.1f%%", p.Mean.Efficiency, 100),
-			fmt.Sprint(p.Stopped), fmt.Sprint(p.Diverged),
-		})...)
-	}
-	return t
 }

@@ -14,11 +14,14 @@ import (
 type Baseline struct {
 	WithoutInjection *Summary // nil if the plan injects nothing
 	BatteryOnly      *Summary // nil if the plan has no supercapacitor in use
+
+	optimum *ems.Optimum // of the plan itself, which no seed changes either
 }
 
 // BatteryOnly is the same load on the battery alone, with no injection.
 type BatteryOnly struct {
 	TotalLossJ  *float64 `json:"total_loss_j"`
+	CostJ       *float64 `json:"cost_j"`
 	RMSCurrentA *float64 `json:"rms_current_a"`
 	UnmetJ      *float64 `json:"unmet_j"`
 }
@@ -27,6 +30,9 @@ type BatteryOnly struct {
 // strategy and estimator.
 func NewBaseline(ctx context.Context, p *scenarios.Plan, o Options) (b *Baseline, err error) {
 	b = new(Baseline)
+	if b.optimum, err = optimum(ctx, p, &Options{NewStrategy: o.NewStrategy}); err != nil {
+		return nil, err
+	}
 	quiet := *p
 	quiet.EMS.Injection.Scale = 0
 	if p.Injects() {
@@ -45,17 +51,23 @@ func NewBaseline(ctx context.Context, p *scenarios.Plan, o Options) (b *Baseline
 
 // compare fills in what depends on the baselines. Losses over different lengths
 // of time cannot be compared, and are left unknown.
-func (s *Summary) compare(b *Baseline, injects bool) {
+func (s *Summary) compare(b *Baseline, p *scenarios.Plan) {
 	switch quiet := b.WithoutInjection; {
-	case !injects:
-		s.Energy.InjectionLossJ = known(0)
+	case !p.Injects():
+		s.Energy.InjectionLossJ, s.Energy.CostWithoutInjectionJ = known(0), known(s.Energy.CostJ)
 	case quiet == nil:
 	case quiet.DurationS == s.DurationS:
 		s.Energy.InjectionLossJ = known(s.Energy.TotalLossJ - quiet.Energy.TotalLossJ)
+		s.Energy.CostWithoutInjectionJ = known(quiet.Energy.CostJ)
 	default:
 		s.warn("the injection loss is not known: without injection the run lasts %.1f s", quiet.DurationS)
 	}
-	if alone := b.BatteryOnly; alone != nil && alone.DurationS == s.DurationS {
-		s.BatteryOnly = BatteryOnly{known(alone.Energy.TotalLossJ), known(alone.Battery.RMSCurrentA), known(alone.Energy.UnmetJ)}
+	alone := b.BatteryOnly
+	if p.EMS.Strategy == ems.BatteryOnly {
+		alone = s
+	}
+	if alone != nil && alone.DurationS == s.DurationS {
+		s.BatteryOnly = BatteryOnly{known(alone.Energy.TotalLossJ), known(alone.Energy.CostJ), known(alone.Battery.RMSCurrentA), known(alone.Energy.UnmetJ)}
+		s.Battery.RelativeFade = known(s.Battery.FadeIndexPct / alone.Battery.FadeIndexPct)
 	}
 }

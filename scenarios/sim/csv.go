@@ -70,7 +70,7 @@ type TraceWriter struct {
 // NewTraceWriter writes the header. The writer keeps one row in every so many.
 func NewTraceWriter(w io.Writer, every int) *TraceWriter {
 	const header = "time_s,demand_w,battery_w,supercap_w,unmet_w,injection_a,battery_a,battery_v,supercap_v,soc,"
-	return &TraceWriter{numberWriter: newNumberWriter(w, header+estimateHeader), every: max(every, 1)}
+	return &TraceWriter{numberWriter: newNumberWriter(w, header+estimateHeader+",capacity_ah,temperature_c"), every: max(every, 1)}
 }
 
 // Add takes the next row.
@@ -85,6 +85,7 @@ func (t *TraceWriter) Add(r *Row) {
 		t.estimate, t.text = r.Estimate, appendEstimate(t.text[:0], &r.Estimate)
 	}
 	t.line = append(t.line, t.text...)
+	t.add(plenty, r.Truth.CapacityAh, r.TemperatureC)
 	t.endRow()
 }
 

@@ -141,12 +141,17 @@ func (q *Quantity) astray(allowed float64) bool {
 
 func (l *loop) judgeEstimates(s *Summary) {
 	truth, ratedAh := &l.row.Truth, l.plan.EMS.Battery.CapacityAh
-	best := l.row.Bound.Best()
+	var best *estimator.Estimate
+	if l.row.Bound != nil {
+		best = new(l.row.Bound.Best())
+	}
 	var warnings []string
-	s.Estimates, warnings = report(&l.row.Estimate, &best, &l.plan.Estimator, ratedAh)
+	s.Estimates, warnings = report(&l.row.Estimate, best, &l.plan.Estimator, ratedAh)
 	s.Warnings = append(s.Warnings, warnings...)
 	e := &s.Estimates
-	e.SoC.BoundPct, e.SoH.BoundPct = known(100*best.SoC.Sigma/truth.SoC), e.CapacityAh.BoundPct
+	if best != nil {
+		e.SoC.BoundPct, e.SoH.BoundPct = known(100*best.SoC.Sigma/truth.SoC), e.CapacityAh.BoundPct
+	}
 	e.SoC.against(truth.SoC)
 	e.SoH.against(truth.CapacityAh / ratedAh)
 

@@ -30,16 +30,18 @@ type loop struct {
 	// A limit below this current means that the battery has no more to give or take.
 	exhaustedA float64
 
-	steps      int
-	command    plant.Command
-	row        Row
-	stopReason string
+	steps, trips int
+	steeringSoC  float64
+	command      plant.Command
+	row          Row
+	stopReason   string
 
 	sinceSample, untilSample int
 	sampleSumA               float64
 
-	tally tally
-	score socScore
+	tally  tally
+	score  socScore
+	health errorScore
 }
 
 func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
@@ -52,10 +54,12 @@ func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
 		onlyCharge: !slices.ContainsFunc(p.Demand.Levels, func(level float64) bool { return level > 0 }),
 		stepsPerS:  1 / c.StepS,
 		exhaustedA: c.Battery.CapacityAh * float64(c.Battery.Parallel) / 20, // C/20, as ends a charge
-		tally:      newTally(c.Bank.InitialVoltageV),
+		tally:      newTally(p),
 		score:      socScore{step3S: p.Estimator.Schedule.Step3StartS},
 	}
-	l.row.Bound = estimator.NewBound(p.Pack.Cell, p.Pack.InitialSoC, p.Sensors)
+	if p.Pack.Ageing.LifeCycles == 0 { // the bound is for constant parameters
+		l.row.Bound = estimator.NewBound(p.Pack.Cell, p.Pack.InitialSoC, p.Sensors)
+	}
 	var strategy ems.Strategy
 	if o.NewStrategy != nil {
 		if c.Strategy.Mode() != plant.Hybrid {
@@ -74,26 +78,47 @@ func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
 }
 
 func (l *loop) run(ctx context.Context) error {
-	const stepsBetweenChecks = 1 << 14
 	d := &l.plan.Demand
 	l.sample()
-	for n, at, total := 0, 0, d.Steps(); n < total && l.stopReason == ""; n++ {
-		if n%stepsBetweenChecks == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
-		level := 0.0
-		if n >= d.RestSteps {
-			level = d.Levels[at]
-			if at++; at == len(d.Levels) {
-				at = 0
+	for trip := 0; trip < d.Trips && l.goesOn(ctx); trip++ {
+		for n, at, driven := 0, 0, d.DrivenSteps(); n < driven && l.goesOn(ctx); n++ {
+			level := 0.0
+			if n >= d.RestSteps {
+				level = d.Levels[at]
+				if at++; at == len(d.Levels) {
+					at = 0
+				}
 			}
+			l.step(level)
 		}
-		l.step(level)
+		l.park(ctx)
+		l.trips++
+	}
+	if err := ctx.Err(); err != nil {
+		return err
 	}
 	if math.IsNaN(l.bus.Battery.SoC()) {
 		return errors.New("the strategy or the estimator returned a value that is not a number")
 	}
 	return nil
+}
+
+func (l *loop) goesOn(ctx context.Context) bool {
+	const stepsBetweenChecks = 1 << 14
+	return l.stopReason == "" && (l.steps%stepsBetweenChecks != 0 || ctx.Err() == nil)
+}
+
+// park charges until the estimate says enough or a limit is met, and then rests.
+func (l *loop) park(ctx context.Context) {
+	d, imposed := &l.plan.Demand, l.imposed
+	l.imposed = true
+	for n, currentA := 0, -d.RechargeA; n < d.ParkedSteps && l.goesOn(ctx); n++ {
+		if l.steeringSoC >= d.RechargeSoC || n > 0 && l.row.UnmetW != 0 {
+			currentA = 0
+		}
+		l.step(currentA)
+	}
+	l.imposed = imposed
 }
 
 // step advances by one plant step under a demand in watts, or amperes on a cycler.
@@ -127,8 +152,8 @@ func (l *loop) step(level float64) {
 func (l *loop) timeS() float64 { return float64(l.steps) / l.stepsPerS }
 
 func (l *loop) refreshRow() {
-	r, b, cell := &l.row, l.bus.Battery, &l.plan.Pack.Cell
-	r.TimeS, r.BatteryV = l.timeS(), b.VoltageV()
+	r, b, cell := &l.row, l.bus.Battery, l.bus.Battery.Condition()
+	r.TimeS, r.BatteryV, r.TemperatureC = l.timeS(), b.VoltageV(), cell.TemperatureC
 	r.Truth = Truth{min(max(b.SoC(), 0), 1), cell.RsOhm, cell.Pairs[0].RtOhm, cell.Pairs[0].TauS, cell.CapacityAh}
 }
 
@@ -145,10 +170,17 @@ func (l *loop) sample() {
 	r.Sample = estimator.Sample{TimeS: r.TimeS, VoltageV: seen.VoltageV, CurrentA: seen.CurrentA, MeanCurrentA: seen.MeanCurrentA}
 	r.Estimate = l.estimator.Update(r.Sample)
 	l.controller.Observe(&r.Sample, &r.Estimate)
+	l.steeringSoC = r.Estimate.SoC.Mean
 	if l.hindsight != nil {
 		r.Estimate = l.hindsight.Update(r.Sample)
 	}
-	r.Bound.Add(estimator.Sample{TimeS: r.TimeS, CurrentA: truth.CurrentA, MeanCurrentA: truth.MeanCurrentA})
+	if r.Bound != nil {
+		r.Bound.Add(estimator.Sample{TimeS: r.TimeS, CurrentA: truth.CurrentA, MeanCurrentA: truth.MeanCurrentA})
+	}
+	l.tally.addTemperature(r.TemperatureC-p.Pack.AmbientC, l.sinceSample)
+	if l.trips > 0 {
+		l.health.add(100 * (r.Estimate.CapacityAh.Mean - r.Truth.CapacityAh) / p.EMS.Battery.CapacityAh)
+	}
 	l.score.add(r.TimeS, r.Estimate.SoC.Mean-r.Truth.SoC)
 	if l.options.OnSample != nil {
 		l.options.OnSample(r.Sample)

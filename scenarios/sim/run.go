@@ -13,16 +13,18 @@ import (
 type Row struct {
 	TimeS float64
 	plant.Flow
-	BatteryV  float64
-	SupercapV float64
-	Truth     Truth
+	BatteryV     float64
+	SupercapV    float64
+	TemperatureC float64
+	Truth        Truth
 
 	// Sampled says that the sensors were read at this step. Otherwise Sample and
 	// Estimate are the latest ones.
 	Sampled  bool
 	Sample   estimator.Sample
 	Estimate estimator.Estimate
-	// Bound covers the samples so far. It moves on with the run.
+	// Bound covers the samples so far. It moves on with the run, and is nil for a
+	// cell that ages.
 	Bound *estimator.Bound
 }
 
@@ -50,20 +52,39 @@ type Options struct {
 // Run simulates a plan. A run that stops at a limit is a result and not an
 // error: see [Summary.StopReason].
 func Run(ctx context.Context, p *scenarios.Plan, o Options) (*Summary, error) {
-	s, err := simulate(ctx, p, &o)
-	if err != nil {
-		return nil, err
-	}
 	if o.Baseline == nil {
+		var err error
 		if o.Baseline, err = NewBaseline(ctx, p, o); err != nil {
 			return nil, err
 		}
 	}
-	s.compare(o.Baseline, p.Injects())
+	s, err := simulate(ctx, p, &o)
+	if err != nil {
+		return nil, err
+	}
+	s.compare(o.Baseline, p)
 	return s, nil
 }
 
+// optimum solves the plan for dp, or returns nil if dp is not its strategy.
+func optimum(ctx context.Context, p *scenarios.Plan, o *Options) (*ems.Optimum, error) {
+	switch {
+	case p.EMS.Strategy != ems.DP || o.NewStrategy != nil:
+		return nil, nil
+	case o.Baseline != nil && o.Baseline.optimum != nil:
+		return o.Baseline.optimum, nil
+	}
+	return ems.Solve(ctx, p.EMS, p.Pack, p.Objective, p.Demand.Steps(), p.Demand.At)
+}
+
 func simulate(ctx context.Context, p *scenarios.Plan, o *Options) (*Summary, error) {
+	best, err := optimum(ctx, p, o)
+	if err != nil {
+		return nil, err
+	}
+	if best != nil {
+		o.NewStrategy = func() ems.Strategy { return best }
+	}
 	l, err := newLoop(p, o)
 	if err != nil {
 		return nil, err

@@ -85,9 +85,11 @@ func TestBalanceAndLedger(t *testing.T) {
 	}
 }
 
-func TestTonesArriveAtFullAmplitude(t *testing.T) {
-	with, s := trace(t, "nedc")
-	without, quiet := trace(t, "nedc injection.scale=0")
+func TestTonesArriveAtFullAmplitude(t *testing.T) { wantTones(t, "nedc") }
+
+func wantTones(t *testing.T, spec string) {
+	with, s := trace(t, spec)
+	without, quiet := trace(t, spec+" injection.scale=0")
 	near(t, "injection loss", *s.Energy.InjectionLossJ, s.Energy.TotalLossJ-quiet.Energy.TotalLossJ, 0)
 	for _, step := range []struct {
 		from, to int
@@ -159,7 +161,7 @@ func TestStepAllocatesNothing(t *testing.T) {
 }
 
 func stepSpecs() []string {
-	return []string{"nedc", "paper-20c", "nedc estimator.method=joint", "nedc estimator.method=concurrent"}
+	return []string{"nedc", "paper-20c", "nedc estimator.method=joint", "nedc estimator.method=concurrent", "nedc ems.strategy=rule", "ev", "mismatch"}
 }
 
 func TestRunStopsAtALimitAndSaysWhy(t *testing.T) {

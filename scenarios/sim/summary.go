@@ -28,6 +28,8 @@ type Summary struct {
 	BatteryOnly BatteryOnly   `json:"battery_only"`
 	Estimates   Estimates     `json:"estimates"`
 	SoC         SoCError      `json:"soc"`
+	// SoH is scored from the end of the first trip, in points of the rated capacity.
+	SoH Tracking `json:"soh"`
 }
 
 // Energy is the run's ledger.
@@ -42,15 +44,23 @@ type Energy struct {
 	// SettledLossJ adds the loss of bringing the supercapacitor back to its
 	// initial energy, and is the figure to compare between strategies.
 	SettledLossJ float64 `json:"settled_loss_j"`
+	// CostJ is the objective: that, plus the weight on the battery's current squared.
+	CostJ float64 `json:"cost_j"`
+	// CostWithoutInjectionJ is that of the same run without injection.
+	CostWithoutInjectionJ *float64 `json:"cost_without_injection_j"`
 	// InjectionLossJ is the total less that of the same run without injection.
 	InjectionLossJ *float64 `json:"injection_loss_j"`
 	// Efficiency is throughput / (throughput + total loss).
 	Efficiency *float64 `json:"efficiency"`
+	// WhPerKm is the energy delivered and lost over the distance. It is known for
+	// a speed profile that is not scaled, and is driven to its end with no recharge.
+	WhPerKm *float64 `json:"wh_per_km"`
 
 	ThroughputJ       float64 `json:"throughput_j"`
 	BatteryReleasedJ  float64 `json:"battery_released_j"`
 	SupercapReleasedJ float64 `json:"supercap_released_j"`
 	CoulombicJ        float64 `json:"coulombic_j"`
+	ChangeJ           float64 `json:"change_j"`
 	ResidualJ         float64 `json:"residual_j"`
 }
 
@@ -59,6 +69,14 @@ type BatteryUse struct {
 	RMSCurrentA  float64 `json:"rms_current_a"`
 	PeakCurrentA float64 `json:"peak_current_a"`
 	ThroughputAh float64 `json:"throughput_ah"`
+	// TemperatureRiseK is the most above ambient, if the cell has a thermal node.
+	TemperatureRiseK *float64 `json:"temperature_rise_k"`
+	// AdiabaticRiseK is what the heat would do to a typical cell with no cooling.
+	AdiabaticRiseK float64 `json:"adiabatic_rise_k"`
+	// FadeIndexPct is that of [plant.FadeGauge], and RelativeFade is it over the
+	// battery-only baseline's.
+	FadeIndexPct float64  `json:"fade_index_pct"`
+	RelativeFade *float64 `json:"relative_fade"`
 }
 
 // SupercapUse is the range of the bank's voltage.
@@ -76,10 +94,15 @@ type InjectionMade struct {
 	LimitedBy *string `json:"limited_by"`
 }
 
-// SoCError scores the state of charge, in percentage points.
-type SoCError struct {
+// Tracking scores an estimate through time, in percentage points.
+type Tracking struct {
 	RMSEPts     *float64 `json:"rmse_pts"`
 	MaxErrorPts *float64 `json:"max_error_pts"`
+}
+
+// SoCError scores the state of charge.
+type SoCError struct {
+	Tracking
 	// SettleS is the time into Step 3 from which the error stays within 1 point.
 	SettleS *float64 `json:"settle_s"`
 }
@@ -94,48 +117,4 @@ func known(x float64) *float64 {
 
 func (s *Summary) warn(format string, args ...any) {
 	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
-}
-
-func (l *loop) summarise() *Summary {
-	l.refreshRow()
-	ledger, t := l.bus.Ledger(), &l.tally
-	s := &Summary{
-		Format: FormatVersion, StopReason: Completed, DurationS: l.timeS(),
-		Warnings: append([]string{}, l.plan.Warnings...),
-		Energy: Energy{
-			DemandJ: ledger.DemandJ, UnmetJ: ledger.UnmetJ, DumpedJ: ledger.DumpedJ,
-			BatteryLossJ: ledger.BatteryLossJ, SupercapLossJ: ledger.SupercapLossJ, ConverterLossJ: ledger.ConverterLossJ,
-			TotalLossJ: ledger.LossJ(), ThroughputJ: ledger.ThroughputJ,
-			BatteryReleasedJ: ledger.BatteryReleasedJ, SupercapReleasedJ: ledger.SupercapReleasedJ,
-			CoulombicJ: ledger.CoulombicJ, ResidualJ: ledger.ResidualJ(),
-		},
-		Battery: BatteryUse{
-			RMSCurrentA: math.Sqrt(t.squareSumA2 / float64(l.steps)), PeakCurrentA: t.peakA,
-			ThroughputAh: t.absSumA / l.stepsPerS / 3600,
-		},
-		Supercap:  SupercapUse{t.supercapMinV, t.supercapMaxV, l.row.SupercapV},
-		Injection: t.injection(),
-		SoC:       l.score.result(),
-	}
-	heatOnly := l.plan.Objective
-	heatOnly.WeightOhm = 0
-	s.Energy.SettledLossJ = ledger.LossJ() + heatOnly.SettleJ(ledger.SupercapReleasedJ)
-	if ledger.ThroughputJ > 0 {
-		s.Energy.Efficiency = known(ledger.ThroughputJ / (ledger.ThroughputJ + ledger.LossJ()))
-	}
-	if l.stopReason != "" {
-		s.StopReason = l.stopReason
-		s.warn("stopped at %.1f s: %s, at a true SoC of %.3f", s.DurationS, l.stopReason, l.row.Truth.SoC)
-	}
-	if ledger.UnmetJ > 0 {
-		s.warn("%.4g J of demand was not met", ledger.UnmetJ)
-	}
-	if ledger.DumpedJ > 0 {
-		s.warn("%.4g J of regeneration or charge could not be stored", ledger.DumpedJ)
-	}
-	if made := s.Injection; made.LimitedBy != nil && *made.DeliveredPct < 99 {
-		s.warn("the injection was cut to %.0f%% of its amplitude, mostly by %s", *made.DeliveredPct, *made.LimitedBy)
-	}
-	l.judgeEstimates(s)
-	return s
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hessim/hessim/plant"
+	"github.com/hessim/hessim/scenarios"
 )
 
 // tally gathers the per-step statistics.
@@ -15,16 +16,29 @@ type tally struct {
 	// Σ commanded², and Σ commanded × delivered, of the injection.
 	commandedA2, deliveredA2 float64
 	shedA2                   [plant.NumLimits]float64 // their difference, by its cause
+
+	mostRiseK, riseSumK float64
+	fade                plant.FadeGauge
+	stepS, perOneCA     float64
 }
 
-func newTally(supercapV float64) tally {
-	return tally{supercapMinV: supercapV, supercapMaxV: supercapV}
+func newTally(p *scenarios.Plan) tally {
+	c := &p.EMS
+	return tally{
+		supercapMinV: c.Bank.InitialVoltageV, supercapMaxV: c.Bank.InitialVoltageV,
+		stepS: c.StepS, perOneCA: 1 / (c.Battery.CapacityAh * float64(c.Battery.Parallel)),
+	}
+}
+
+func (t *tally) addTemperature(riseK float64, steps int) {
+	t.mostRiseK, t.riseSumK = max(t.mostRiseK, riseK), t.riseSumK+riseK*float64(steps)
 }
 
 func (t *tally) add(r *Row, commandedA float64) {
 	a := math.Abs(r.BatteryA)
 	t.squareSumA2 += a * a
 	t.absSumA += a
+	t.fade.Add(a*t.perOneCA, t.stepS)
 	if a > t.peakA {
 		t.peakA = a
 	}
@@ -47,45 +61,4 @@ func (t *tally) injection() InjectionMade {
 		made.LimitedBy = new(plant.Limit(worst).String())
 	}
 	return made
-}
-
-const (
-	// SoC is scored from this long into Step 3, whatever the method.
-	scoringDelayS = 600
-	settledPts    = 1
-)
-
-// socScore gathers the error in state of charge, at the estimator's samples.
-type socScore struct {
-	step3S float64
-
-	count            int
-	squareSum, worst float64
-	settled          bool
-	settledAtS       float64
-}
-
-func (s *socScore) add(timeS, errorSoC float64) {
-	if timeS < s.step3S {
-		return
-	}
-	pts := 100 * math.Abs(errorSoC)
-	if within := pts <= settledPts; within != s.settled {
-		s.settled, s.settledAtS = within, timeS
-	}
-	if timeS >= s.step3S+scoringDelayS {
-		s.count++
-		s.squareSum += pts * pts
-		s.worst = max(s.worst, pts)
-	}
-}
-
-func (s *socScore) result() (r SoCError) {
-	if s.count > 0 {
-		r.RMSEPts, r.MaxErrorPts = known(math.Sqrt(s.squareSum/float64(s.count))), known(s.worst)
-	}
-	if s.settled {
-		r.SettleS = known(s.settledAtS - s.step3S)
-	}
-	return r
 }

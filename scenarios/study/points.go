@@ -3,7 +3,10 @@ package study
 import (
 	"fmt"
 	"io"
+	"math"
+	"slices"
 
+	"github.com/hessim/hessim/ems"
 	"github.com/hessim/hessim/scenarios/sim"
 )
 
@@ -24,6 +27,30 @@ type SweepResult struct {
 type Point struct {
 	Values []string `json:"values" csv:"-"`
 	Statistics
+	// DPGainSharePct is the share that this strategy takes of dp's saving in cost
+	// over the battery alone, all without injection. It is known where the sweep
+	// has dp at the same values of the other keys, and dp saves something.
+	DPGainSharePct *float64 `json:"dp_gain_share_pct"`
+}
+
+// StrategyAxis returns the index of the axis that varies the strategy, or −1.
+func (r *SweepResult) StrategyAxis() int {
+	return slices.IndexFunc(r.Axes, func(a Axis) bool { return a.Key == "ems.strategy" })
+}
+
+func (r *SweepResult) shareGains() {
+	axis := r.StrategyAxis()
+	if axis < 0 || !slices.Contains(r.Axes[axis].Values, string(ems.DP)) {
+		return
+	}
+	dp, stride := slices.Index(r.Axes[axis].Values, string(ems.DP)), (&Design{Axes: r.Axes[axis+1:]}).Points()
+	gainJ := func(p *Point) float64 { return orNaN(p.Mean.BatteryOnlyCostJ) - orNaN(p.Mean.CostWithoutInjectionJ) }
+	for k := range r.Points {
+		p, best := &r.Points[k], &r.Points[k+(dp-Places(r.Axes, k)[axis])*stride]
+		if gainJ(best) > 0 && !math.IsNaN(gainJ(p)) {
+			p.DPGainSharePct = new(100 * gainJ(p) / gainJ(best))
+		}
+	}
 }
 
 // WritePoints writes points.csv.
@@ -33,6 +60,7 @@ func (r *SweepResult) WritePoints(w io.Writer) error {
 
 // finish adds what takes all the points to see.
 func (r *SweepResult) finish() {
+	r.shareGains()
 	r.Warnings = []string{}
 	count := func(what string, in func(*Point) int) {
 		runs, points := 0, 0

@@ -66,10 +66,14 @@ func (s *searcher) simulate(in ems.Injection) trial {
 	if p.Estimator.Method == estimator.Batch {
 		p.Estimator.Method = estimator.Joint // the same current and bound, in one pass
 	}
+	if p.EMS.Strategy == ems.DP || p.EMS.Strategy == ems.MPC {
+		p.EMS.Strategy = ems.Rule // much the same current, many times faster
+	}
 	// The estimator is told of the noise but gets almost none, or the search would
 	// fit one seed's luck. The bound is in proportion to the noise, and is scaled back.
 	const hush = 1e-6
-	p.Sensors.VoltageNoiseV, p.Sensors.CurrentNoiseA = hush*p.Sensors.VoltageNoiseV, hush*p.Sensors.CurrentNoiseA
+	noiseV, noiseA := p.Sensors.Sigmas()
+	p.Sensors.VoltageNoiseV, p.Sensors.CurrentNoiseA, p.Sensors.VoltageStepV, p.Sensors.CurrentStepA = hush*noiseV, hush*noiseA, 0, 0
 	if s.err != nil {
 		return t
 	}
@@ -162,7 +166,7 @@ func (s *searcher) bestAt(budgetJ float64, openings [][]float64) trial {
 // edge resizes a shape to where a condition turns. It returns the trials on either
 // side: low, which fails it, and high, which meets it. One is nil if out of reach.
 func (s *searcher) edge(t trial, meets func(*trial) bool) (low, high *trial) {
-	const mostTries, close = 20, 1.01
+	const mostTries, closeEnough = 20, 1.01
 	for range mostTries {
 		budgetJ := t.budgetJ * 2
 		if tried := t; meets(&tried) {
@@ -171,7 +175,7 @@ func (s *searcher) edge(t trial, meets func(*trial) bool) (low, high *trial) {
 			low = &tried
 		}
 		if low != nil && high != nil {
-			if high.budgetJ < close*low.budgetJ {
+			if high.budgetJ < closeEnough*low.budgetJ {
 				break
 			}
 			budgetJ = math.Sqrt(low.budgetJ * high.budgetJ)

@@ -68,6 +68,15 @@ type Means struct {
 	RMSCurrentA    *float64 `json:"rms_current_a"`
 	PeakCurrentA   *float64 `json:"peak_current_a"`
 	ThroughputAh   *float64 `json:"throughput_ah"`
+
+	CostJ                 *float64 `json:"cost_j"`
+	CostWithoutInjectionJ *float64 `json:"cost_without_injection_j"`
+	BatteryOnlyCostJ      *float64 `json:"battery_only_cost_j"`
+	WhPerKm               *float64 `json:"wh_per_km"`
+	TemperatureRiseK      *float64 `json:"temperature_rise_k"`
+	AdiabaticRiseK        *float64 `json:"adiabatic_rise_k"`
+	RelativeFade          *float64 `json:"relative_fade"`
+	SoHMaxErrorPts        *float64 `json:"soh_max_error_pts"`
 }
 
 // Parameter returns the errors of one of the four parameters.
@@ -114,6 +123,9 @@ func (m *Means) pairings(s *sim.Summary) []pairing {
 		{&m.Efficiency, e.Efficiency}, {&m.UnmetJ, &e.UnmetJ}, {&m.DumpedJ, &e.DumpedJ}, {&m.DeliveredPct, s.Injection.DeliveredPct},
 		{&m.SupercapSwingV, new(s.Supercap.MaxVoltageV - s.Supercap.MinVoltageV)},
 		{&m.RMSCurrentA, &b.RMSCurrentA}, {&m.PeakCurrentA, &b.PeakCurrentA}, {&m.ThroughputAh, &b.ThroughputAh},
+		{&m.CostJ, &e.CostJ}, {&m.CostWithoutInjectionJ, e.CostWithoutInjectionJ}, {&m.BatteryOnlyCostJ, s.BatteryOnly.CostJ},
+		{&m.WhPerKm, e.WhPerKm}, {&m.TemperatureRiseK, b.TemperatureRiseK}, {&m.AdiabaticRiseK, &b.AdiabaticRiseK},
+		{&m.RelativeFade, b.RelativeFade}, {&m.SoHMaxErrorPts, s.SoH.MaxErrorPts},
 	}
 }
 

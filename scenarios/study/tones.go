@@ -109,6 +109,8 @@ func (t *toneSpace) schedule(shape []float64, budgetJ float64) ems.Injection {
 	return in
 }
 
+func square(x float64) float64 { return x * x }
+
 // rounded keeps three figures, so that the schedule tried is the one written down.
 func rounded(x float64) float64 {
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 3, 64), 64)
@@ -135,10 +137,10 @@ func toneLoss(p *scenarios.Plan, in *ems.Injection) (linearJ, squareJ float64) {
 			toneA2, ohm := 0.0, pack.RsOhm
 			for j, other := range w.FrequenciesHz { // tones too close to drift apart add up as one
 				beat := 2*math.Pi*(hz-other)*durationS/repeats + 1e-9
-				toneA2 += math.Pow(in.Scale*oneCA, 2) * w.AmplitudeC(k) * w.AmplitudeC(j) / 2 * max(math.Sin(beat)/beat, 0)
+				toneA2 += square(in.Scale*oneCA) * w.AmplitudeC(k) * w.AmplitudeC(j) / 2 * max(math.Sin(beat)/beat, 0)
 			}
 			for _, rc := range pack.Pairs {
-				ohm += rc.RtOhm / (1 + math.Pow(2*math.Pi*hz*rc.TauS, 2))
+				ohm += rc.RtOhm / (1 + square(2*math.Pi*hz*rc.TauS))
 			}
 			squareJ += toneA2 * ohm * float64(pack.Series) / float64(pack.Parallel) * durationS
 			meanSquareA2 += toneA2

@@ -52,6 +52,8 @@ func Tune(ctx context.Context, s *scenarios.Scenario, targets Targets, seeds int
 		return nil, refuse("battery-only cannot inject, so there is nothing to tune; choose another ems.strategy")
 	case linearJ+squareJ == 0:
 		return nil, refuse("no tone sounds during this run, so there is nothing to tune; give a step frequencies_hz and a duration_s")
+	case p.Pack.Ageing.LifeCycles > 0:
+		return nil, refuse("the bound is not defined for a cell that ages; tune one trip, with battery.ageing.life_cycles = 0 and load.trips = 1")
 	case seeds < 2:
 		return nil, refuse("a confirmation takes at least 2 seeds")
 	}

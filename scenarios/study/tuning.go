@@ -110,6 +110,7 @@ func (t *tuner) option(kind string, f *trial, measured *Statistics) Option {
 		BoundPct: percents(func(k sim.Parameter) float64 { return f.boundPct[k] }),
 	}
 	if measured != nil {
+		o.InjectionLossJ, o.Efficiency = measured.Mean.InjectionLossJ, measured.Mean.Efficiency
 		o.RMSPct = percents(func(k sim.Parameter) float64 { return orNaN(measured.Parameter(k).RMSPct) })
 	}
 	for n, w := range f.schedule.Steps {

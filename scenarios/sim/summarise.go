@@ -1,0 +1,70 @@
+package sim
+
+import (
+	"math"
+
+	"github.com/hessim/hessim/plant"
+)
+
+func (l *loop) summarise() *Summary {
+	l.refreshRow()
+	ledger, t := l.bus.Ledger(), &l.tally
+	s := &Summary{
+		Format: FormatVersion, StopReason: Completed, DurationS: l.timeS(),
+		Warnings: append([]string{}, l.plan.Warnings...),
+		Energy:   l.energy(ledger), Battery: l.batteryUse(ledger),
+		Supercap:  SupercapUse{t.supercapMinV, t.supercapMaxV, l.row.SupercapV},
+		Injection: t.injection(), SoC: l.score.result(), SoH: l.health.result(),
+	}
+	if l.stopReason != "" {
+		s.StopReason = l.stopReason
+		s.warn("stopped at %.1f s: %s, at a true SoC of %.3f", s.DurationS, l.stopReason, l.row.Truth.SoC)
+	}
+	if ledger.UnmetJ > 0 {
+		s.warn("%.4g J of demand was not met", ledger.UnmetJ)
+	}
+	if ledger.DumpedJ > 0 {
+		s.warn("%.4g J of regeneration or charge could not be stored", ledger.DumpedJ)
+	}
+	if made := s.Injection; made.LimitedBy != nil && *made.DeliveredPct < 99 {
+		s.warn("the injection was cut to %.0f%% of its amplitude, mostly by %s", *made.DeliveredPct, *made.LimitedBy)
+	}
+	l.judgeEstimates(s)
+	return s
+}
+
+func (l *loop) energy(ledger plant.Ledger) Energy {
+	weighted, heatOnly, lossJ := l.plan.Objective, l.plan.Objective, ledger.LossJ()
+	heatOnly.WeightOhm = 0
+	e := Energy{
+		DemandJ: ledger.DemandJ, UnmetJ: ledger.UnmetJ, DumpedJ: ledger.DumpedJ,
+		BatteryLossJ: ledger.BatteryLossJ, SupercapLossJ: ledger.SupercapLossJ, ConverterLossJ: ledger.ConverterLossJ,
+		TotalLossJ: lossJ, SettledLossJ: lossJ + heatOnly.SettleJ(ledger.SupercapReleasedJ),
+		CostJ:       lossJ + weighted.WeightOhm*l.tally.squareSumA2/l.stepsPerS + weighted.SettleJ(ledger.SupercapReleasedJ),
+		ThroughputJ: ledger.ThroughputJ, BatteryReleasedJ: ledger.BatteryReleasedJ, SupercapReleasedJ: ledger.SupercapReleasedJ,
+		CoulombicJ: ledger.CoulombicJ, ChangeJ: ledger.ChangeJ, ResidualJ: ledger.ResidualJ(),
+	}
+	if ledger.ThroughputJ > 0 {
+		e.Efficiency = known(ledger.ThroughputJ / (ledger.ThroughputJ + lossJ))
+	}
+	if d := &l.plan.Demand; l.stopReason == "" && d.ParkedSteps == 0 {
+		e.WhPerKm = known((ledger.DeliveredJ() + lossJ) / 3600 / (d.DistanceKm * float64(d.Repeat*d.Trips)))
+	}
+	return e
+}
+
+// typicalJPerKAh is the heat capacity of a 45 g, 2.5 Ah cell at 1 J/(g·K).
+const typicalJPerKAh = 18
+
+func (l *loop) batteryUse(ledger plant.Ledger) BatteryUse {
+	t, pack, steps := &l.tally, &l.plan.Pack, float64(l.steps)
+	use := BatteryUse{
+		RMSCurrentA: math.Sqrt(t.squareSumA2 / steps), PeakCurrentA: t.peakA, ThroughputAh: t.absSumA / l.stepsPerS / 3600,
+		AdiabaticRiseK: ledger.BatteryLossJ * t.perOneCA / (typicalJPerKAh * float64(pack.Series)),
+		FadeIndexPct:   t.fade.Pct(pack.AmbientC + t.riseSumK/steps),
+	}
+	if pack.Thermal.HeatCapacityJPerK > 0 {
+		use.TemperatureRiseK = new(t.mostRiseK)
+	}
+	return use
+}
