@@ -1,6 +1,9 @@
 package cycles
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
 
 // delimiters are tried in this order. A space stands for any run of blanks.
 const delimiters = "\t;,| "
@@ -29,6 +32,24 @@ func splitFields(line string, delimiter byte, cells []string) []string {
 		}
 		cells = append(cells, unquote(line[:from+end]))
 		line = line[from+end+1:]
+	}
+}
+
+// endsInQuote reports whether a line ends inside a quoted cell.
+func endsInQuote(line string, delimiter byte) bool {
+	for {
+		if line = strings.TrimLeft(line, " "); strings.HasPrefix(line, `"`) {
+			end := closingQuote(line)
+			if end < 0 {
+				return true
+			}
+			line = line[end:]
+		}
+		next := strings.IndexByte(line, delimiter)
+		if next < 0 {
+			return false
+		}
+		line = line[next+1:]
 	}
 }
 
@@ -71,4 +92,11 @@ func leadingBlanks(cells []string) int {
 		n++
 	}
 	return n
+}
+
+var spreadsheetError = regexp.MustCompile(`^#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|NV|WERT!)$`)
+
+// comment reports whether a row's first cell makes it a comment.
+func comment(cell string) bool {
+	return strings.HasPrefix(cell, "#") && !spreadsheetError.MatchString(cell)
 }

@@ -1,6 +1,7 @@
 package cycles
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -35,23 +36,29 @@ func (l *layout) has(q quantity) bool { return l.sources[q].index >= 0 }
 
 // findLayout finds the first line that names the columns of a wanted table.
 func findLayout(head []string, o *Options) (*layout, error) {
-	var nearest *layout
+	var nearest, rowless *layout
 	for n, line := range head {
 		for _, cells := range headerCandidates(line) {
 			l := identify(cells.headers, o)
 			l.line, l.firstRow, l.delimiter = n, n+1, cells.delimiter
-			if l.choose(o.Kind) && l.findRows(head) {
-				return l, l.settleUnits(head, o)
-			}
 			if nearest == nil || l.found() > nearest.found() {
 				nearest = l
 			}
+			// A line of settings can hold the right words too, but has no numbers below it.
+			if usable := *l; usable.choose(o.Kind) {
+				if usable.findRows(head) {
+					return &usable, usable.settleUnits(head, o)
+				}
+				if rowless == nil && l.delimiter != 0 && l.delimiter != ' ' {
+					rowless = &usable
+				}
+			}
 		}
 	}
-	if l := numberedLayout(head, o); l != nil {
+	if l := cmp.Or(numberedLayout(head, o), rowless); l != nil {
 		return l, l.settleUnits(head, o)
 	}
-	return nil, noHeaderError(nearest, o)
+	return nil, headerError{noHeaderError(nearest, o)}
 }
 
 type candidate struct {
@@ -167,19 +174,31 @@ func (l *layout) choose(want Kind) bool {
 	return true
 }
 
-// findRows settles the delimiter and nesting, and reports whether rows can follow.
+// findRows settles the delimiter and nesting, and reports whether a row of numbers
+// follows within a few lines.
 func (l *layout) findRows(head []string) bool {
-	if l.delimiter == 0 {
-		below := slices.IndexFunc(head[l.firstRow:], func(line string) bool { return trim(line) != "" })
-		if below < 0 {
-			return false
-		}
-		l.delimiter = rowDelimiter(head[l.firstRow+below])
-	}
 	if indent := leadingBlanks(l.headers); indent > 1 {
 		l.indent = indent
 	}
-	return true
+	const mostLines = 5
+	delimiter, tried := l.delimiter, 0
+	for _, line := range head[l.firstRow:] {
+		cells := splitFields(line, cmp.Or(delimiter, rowDelimiter(line)), nil)
+		if blank(cells) || comment(cells[0]) {
+			continue
+		}
+		// Blanks part the words of a title too, so there the cells must be as many.
+		if (delimiter != ' ' || len(cells) >= len(l.headers) && startsNumber(cells[0])) && !slices.ContainsFunc(l.sources[:stateQuantity], func(s source) bool {
+			return s.index >= 0 && (s.index >= len(cells) || !startsNumber(cells[s.index]))
+		}) {
+			l.delimiter = cmp.Or(delimiter, rowDelimiter(line))
+			return true
+		}
+		if tried++; tried == mostLines || delimiter == ' ' && tried > 1 {
+			break
+		}
+	}
+	return false
 }
 
 func rowDelimiter(row string) byte {
@@ -258,6 +277,9 @@ func (l *layout) settleUnits(head []string, o *Options) error {
 	}
 	return nil
 }
+
+// headerError marks a file or sheet in which no table was found.
+type headerError struct{ error }
 
 func noHeaderError(nearest *layout, o *Options) error {
 	expected := map[Kind]string{

@@ -26,6 +26,7 @@ func Read(path string, o Options) (*Table, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	t.review(&o)
 	for k, w := range t.Warnings {
 		t.Warnings[k] = path + ": " + w
 	}
@@ -53,6 +54,9 @@ func read(source io.Reader, sizeBytes int64, o *Options) (*Table, error) {
 	magic, _ := r.Peek(4) // a read error comes back on the next read
 	if bytes.Equal(magic, []byte("\xd0\xcf\x11\xe0")) {
 		return nil, errors.New("this is an xls or password-protected workbook; save it as xlsx or CSV")
+	}
+	if bytes.Equal(magic, []byte("PK\x03\x04")) {
+		return readWorkbook(r, o)
 	}
 	t, err := readLines(NewLineScanner(r), sizeBytes, o)
 	if errors.Is(err, bufio.ErrTooLong) {

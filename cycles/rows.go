@@ -18,15 +18,22 @@ type rowReader struct {
 	direction []int8 // from the state column: +1 discharge, −1 charge
 	rows      int
 
-	cells []string
+	cells    []string
+	open     string // the start of a row that goes on over the next line
+	openLine int
 	// A line that is no row is a footer if no row follows it, and else a fault.
 	footer     error
 	footerLine int
 }
 
 func (r *rowReader) add(text string, line int) error {
+	if text, line = r.join(text, line); len(r.open) > longestRow {
+		return r.unclosed()
+	} else if line == 0 {
+		return nil
+	}
 	r.cells = splitFields(text, r.delimiter, r.cells)
-	if blank(r.cells) || leadingBlanks(r.cells) < r.indent || strings.HasPrefix(r.cells[0], "#") {
+	if blank(r.cells) || leadingBlanks(r.cells) < r.indent || comment(r.cells[0]) {
 		return nil
 	}
 	var row [stateQuantity]float64
@@ -54,6 +61,26 @@ func (r *rowReader) add(text string, line int) error {
 	}
 	r.rows++
 	return nil
+}
+
+// join puts together a row whose quoted cell holds line breaks. It returns line
+// zero while the quote is still open.
+func (r *rowReader) join(text string, line int) (row string, firstLine int) {
+	if r.open != "" {
+		text, line, r.open = r.open+" "+text, r.openLine, ""
+	}
+	if strings.IndexByte(text, '"') >= 0 && endsInQuote(text, r.delimiter) {
+		r.open, r.openLine = text, line
+		return "", 0
+	}
+	return text, line
+}
+
+// longestRow is far more than any note. Past it, a quote was never meant to open.
+const longestRow = 4096
+
+func (r *rowReader) unclosed() error {
+	return fmt.Errorf("line %d: a cell opens with a quote that is not closed; expected quotes in pairs", r.openLine)
 }
 
 // errShortRow marks a row that may be the cut-off end of a file still being written.

@@ -42,6 +42,9 @@ type Options struct {
 	Time, Current, Voltage, Speed Column
 	Sign                          Sign
 	Sheet                         string // of a workbook
+	// MaxGapS is the longest interval in a log that is not a gap. Zero judges each
+	// against those around it.
+	MaxGapS float64
 }
 
 func (o *Options) column(q quantity) Column {
@@ -63,7 +66,12 @@ type Table struct {
 	HeaderLine int      // from 1; zero for a file without one
 	Columns    []Column // those that were read
 	Sign       Sign     // as the file has it
-	Warnings   []string
+	Sheets     []string // of a workbook, that were read
+	// SignDoubted says that a log's voltage answers its current the wrong way round.
+	SignDoubted bool
+	// Gaps lists the rows of a log that come after a gap in the logging.
+	Gaps     []int
+	Warnings []string
 }
 
 // Rows returns the number of data rows.
@@ -71,6 +79,9 @@ func (t *Table) Rows() int { return max(len(t.TimeS), len(t.SoC)) }
 
 // table converts what has been read.
 func (r *rowReader) table(o *Options) (*Table, error) {
+	if r.open != "" {
+		return nil, r.unclosed()
+	}
 	if r.rows < 2 {
 		if r.footer != nil {
 			return nil, r.footer

@@ -13,7 +13,7 @@ const secondsPerDay = 86400
 var errNotTime = errors.New("expected a number, h:mm:ss, or a date and time such as 2024-11-20 13:05:00")
 
 // parseClock reads h:mm:ss.fff, with any number of hours and perhaps days before
-// them as "2d 01:00:00" or "2.01:00:00".
+// them as "2D 01:00:00" or "2.01:00:00".
 func parseClock(cell string) (seconds float64, ok bool) {
 	hours, rest, _ := strings.Cut(cell, ":")
 	minutes, secs, ok := strings.Cut(rest, ":")
@@ -21,8 +21,8 @@ func parseClock(cell string) (seconds float64, ok bool) {
 		return 0, false
 	}
 	days := "0"
-	if cut := strings.LastIndexAny(hours, " .d"); cut >= 0 {
-		days, hours = strings.TrimRight(hours[:cut], " days,"), hours[cut+1:]
+	if cut := strings.LastIndexAny(hours, " .D"); cut >= 0 {
+		days, hours = strings.TrimRight(hours[:cut], " DAYS,"), hours[cut+1:]
 	}
 	if cut := strings.IndexAny(secs, ",:"); cut >= 0 {
 		secs = secs[:cut] + "." + secs[cut+1:]

@@ -25,7 +25,7 @@ func Solve(c Config, samples []Sample) Estimator {
 		}
 	}
 	problem := leastSquares{
-		model: &c.Model, logs: [][]Sample{samples},
+		model: &c.Model, logs: []FitLog{{Samples: samples}},
 		prior:      unknownsOf(g.SoC, g.CapacityAh, g.RsOhm, pairs),
 		priorSigma: []float64{g.SoCSigma, g.CapacitySpread, g.ResistanceSpread},
 	}
@@ -43,9 +43,20 @@ func Solve(c Config, samples []Sample) Estimator {
 	for n, b := range filter.pairs {
 		pairs[n] = plant.RC{RtOhm: b.ohm.value, TauS: b.tauS.value}
 	}
-	problem.noiseV = math.Sqrt(c.noiseVariance(last.RsOhm.Mean))
+	problem.noiseV = math.Sqrt(c.noiseVariance(last.RsOhm.Mean) + square(c.Model.ErrorV))
 	best, covariance := problem.solve(unknownsOf(last.SoC.Mean+chargeAh/last.CapacityAh.Mean, last.CapacityAh.Mean, last.RsOhm.Mean, pairs))
-	return withKnownParts(&hindsight{newCircuit(&c.Model, best), covariance}, &c, nil)
+	fitted := func() Estimator {
+		return withFloors(withKnownParts(&hindsight{newCircuit(&c.Model, best), covariance}, &c, nil), &c)
+	}
+	result := fitted()
+	if f, ok := result.(*floored); ok { // hindsight has the whole log's floor from the start
+		rehearsal := fitted().(*floored)
+		for _, s := range samples {
+			rehearsal.Update(s)
+		}
+		f.capacity = rehearsal.capacity
+	}
+	return result
 }
 
 // hindsight replays a fitted circuit.

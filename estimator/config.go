@@ -34,6 +34,10 @@ type Model struct {
 	// ExtraPairs are beside the one that is reported. The joint and batch methods
 	// take them as first guesses, and the others as known.
 	ExtraPairs []plant.RC
+	// ErrorV is how far the model's voltage may stray from a real cell's, as a
+	// standard deviation. Zero trusts the model; anything more also allows that
+	// the resistances change with charge and heat, and that the cell starts unrested.
+	ErrorV float64
 }
 
 // Guess is the starting point, and how far to trust it.

@@ -14,6 +14,9 @@ type Sample struct {
 	VoltageV     float64
 	CurrentA     float64 // at TimeS
 	MeanCurrentA float64 // since the previous sample
+	// AfterGap says that the current since the previous sample is not known. Only
+	// the joint method can take such a sample.
+	AfterGap bool
 }
 
 // Value is an estimate with its standard deviation, in the same unit.
@@ -65,17 +68,22 @@ func New(c Config) (Estimator, error) {
 	}
 	onePair := c
 	onePair.Model.ExtraPairs = nil
+	onePair.VoltageNoiseV = math.Hypot(c.VoltageNoiseV, c.Model.ErrorV) // where there is no state for it
+	var e Estimator
+	known := c.Model.ExtraPairs
 	switch c.Method {
 	case Sequential:
-		return withKnownParts(newSequential(&onePair), &c, c.Model.ExtraPairs), nil
+		e = newSequential(&onePair)
 	case Refined:
-		return withKnownParts(newRestarter(onePair, new(refined)), &c, c.Model.ExtraPairs), nil
+		e = newRestarter(onePair, new(refined))
 	case Concurrent:
-		return withKnownParts(newRestarter(onePair, new(concurrent)), &c, c.Model.ExtraPairs), nil
+		e = newRestarter(onePair, new(concurrent))
 	case Joint, Batch:
-		return withKnownParts(newRestarter(c, new(joint)), &c, nil), nil
+		e, known = newRestarter(c, new(joint)), nil
+	default:
+		return nil, fmt.Errorf("unknown estimator %q; expected one of %s", c.Method, strings.Trim(fmt.Sprint(Methods()), "[]"))
 	}
-	return nil, fmt.Errorf("unknown estimator %q; expected one of %s", c.Method, strings.Trim(fmt.Sprint(Methods()), "[]"))
+	return withFloors(withKnownParts(e, &c, known), &c), nil
 }
 
 // clock turns sample times into intervals. The first interval is zero.

@@ -1,6 +1,10 @@
 package estimator
 
-import "github.com/hessim/hessim/plant"
+import (
+	"math"
+
+	"github.com/hessim/hessim/plant"
+)
 
 // The states of the joint filter. Each RC pair adds three after these.
 const (
@@ -13,10 +17,12 @@ const (
 // joint is one extended Kalman filter over every state and parameter. It keeps
 // all their correlations, so it needs no schedule and learns from any current.
 type joint struct {
-	c     *Config
-	clock clock
-	k     kalman
-	pairs []pairBlock
+	c      *Config
+	clock  clock
+	k      kalman
+	pairs  []pairBlock
+	misfit *errorBlock // nil if the model is trusted
+	peakA  float64
 }
 
 func (e *joint) start(c *Config) {
@@ -31,12 +37,35 @@ func (e *joint) start(c *Config) {
 	for _, rc := range c.Model.ExtraPairs {
 		e.pairs = append(e.pairs, newPairBlock(&e.k, statePairs+pairStates*len(e.pairs), rc, &held))
 	}
+	if c.Model.ErrorV > 0 {
+		e.misfit = newErrorBlock(e)
+	}
 }
 
 func (e *joint) Update(s Sample) Estimate {
-	e.predict(&s, e.clock.tick(&s))
-	e.correct(&s, e.c.noiseVariance(e.k.x[stateRs]))
+	dtS, noise := e.clock.tick(&s), e.c.noiseVariance(e.k.x[stateRs])
+	if e.peakA = max(e.peakA, math.Abs(s.CurrentA)); s.AfterGap {
+		s.MeanCurrentA = 0
+	}
+	e.predict(&s, dtS)
+	if s.AfterGap {
+		e.loseCount(dtS)
+	}
+	if e.misfit != nil {
+		noise += e.misfit.predict(e, &s, dtS)
+	}
+	e.correct(&s, noise)
 	return e.estimate(&s)
+}
+
+// loseCount allows that anything up to the peak current flowed during a gap.
+func (e *joint) loseCount(dtS float64) {
+	const anySoC = 0.3
+	k, unknownA := &e.k, max(e.peakA/2, e.c.restlessA())
+	k.p[stateSoC][stateSoC] += square(min(e.c.socDrop(unknownA, dtS), anySoC))
+	for _, p := range e.pairs {
+		k.p[p.at+pairCurrent][p.at+pairCurrent] += square(unknownA * min(dtS/p.tauS.value, 1))
+	}
 }
 
 func (e *joint) predict(s *Sample, dtS float64) {
@@ -69,7 +98,13 @@ func (e *joint) correct(s *Sample, noise float64) {
 		dropV, variance := e.pairs[n].measure(k, &h)
 		targetV, noise = targetV+dropV, noise+variance
 	}
+	if e.misfit != nil {
+		h[e.misfit.at], targetV = 1, targetV-k.x[e.misfit.at]
+	}
 	u := socUpdate{soc: k.x[stateSoC], socVariance: k.p[stateSoC][stateSoC], targetV: targetV}
+	if e.misfit != nil {
+		u.blur = square(blurSoC)
+	}
 	u.restVariance = k.project(&h, &ph) + noise
 	u.covariance = ph[stateSoC]
 	line := u.linearise(e.c.Model.OCV)

@@ -9,8 +9,11 @@ import (
 
 // leastSquares fits a circuit's unknowns to logs, under Gaussian priors.
 type leastSquares struct {
-	model             *Model
-	logs              [][]Sample
+	model *Model
+	// Each log starts at the unknown state of charge plus its own.
+	logs []FitLog
+	// use says which states of charge count. Nil counts all.
+	use               func(soc float64) bool
 	noiseV            float64
 	prior, priorSigma []float64
 
@@ -21,6 +24,25 @@ type leastSquares struct {
 	information information
 }
 
+// each visits the samples that count, with the model's error and gradient there.
+func (p *leastSquares) each(u []float64, visit func(soc, residualV float64, g *unknowns)) {
+	for _, log := range p.logs {
+		c, counted := newCircuit(p.model, u), newCircuit(p.model, p.prior[:unknownPairs])
+		c.startSoC, counted.startSoC = c.startSoC+log.InitialSoC, counted.startSoC+log.InitialSoC
+		var g unknowns
+		for k := range log.Samples {
+			s := &log.Samples[k]
+			// By the prior's capacity, or the fit could move bad samples out of the count.
+			if p.use != nil {
+				counted.next(s, &g)
+			}
+			if residualV := s.VoltageV - c.next(s, &g); p.use == nil || p.use(counted.soc()) {
+				visit(c.soc(), residualV, &g)
+			}
+		}
+	}
+}
+
 // evaluate computes the negative log posterior, its gradient, and the
 // Gauss–Newton approximation of its Hessian.
 func (p *leastSquares) evaluate(u []float64) {
@@ -29,19 +51,15 @@ func (p *leastSquares) evaluate(u []float64) {
 	}
 	p.at, p.cost, p.slope, p.information = append(p.at[:0], u...), 0, unknowns{}, information{n: len(u)}
 	weight := 1 / p.noiseV
-	for _, log := range p.logs {
-		c := newCircuit(p.model, u)
-		var g unknowns
-		for k := range log {
-			residual := (log[k].VoltageV - c.next(&log[k], &g)) * weight
-			for j := range u {
-				g[j] *= weight
-				p.slope[j] -= residual * g[j]
-			}
-			p.cost += residual * residual / 2
-			p.information.add(&g)
+	p.each(u, func(_, residualV float64, g *unknowns) {
+		residual := residualV * weight
+		for j := range u {
+			g[j] *= weight
+			p.slope[j] -= residual * g[j]
 		}
-	}
+		p.cost += residual * residual / 2
+		p.information.add(g)
+	})
 	for j, x := range u {
 		pull := (x - p.prior[j]) / p.priorSigma[j]
 		p.cost += pull * pull / 2

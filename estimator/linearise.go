@@ -23,6 +23,8 @@ type socUpdate struct {
 	targetV          float64
 	covariance       float64 // of z and rest
 	restVariance     float64
+	// blur is the variance of a range of SoC inside which the curve is not to be trusted.
+	blur float64
 }
 
 const (
@@ -42,7 +44,7 @@ func (u *socUpdate) linearise(ocv *plant.OCV) ocvLine {
 	soc, variance := u.soc, u.socVariance
 	var line ocvLine
 	for range maxIterations {
-		line = chord(ocv, soc, variance)
+		line = chord(ocv, soc, variance+u.blur)
 		line.voltageV += line.slopeV * (u.soc - soc)
 		if variance < square(minChord) {
 			break

@@ -137,7 +137,7 @@ func (r *Recorder) sliceAt(timeS float64) *slice {
 		return &r.slices[0]
 	}
 	if r.widthS == 0 {
-		r.widthS = elapsedS
+		r.widthS = elapsedS / 1024 // a log's first interval may be its longest
 	}
 	for elapsedS/r.widthS >= maxSlices-1 {
 		for k := range r.slices {

@@ -58,6 +58,8 @@ func (s *Scenario) batteryKeys() []key {
 		{"battery.max_charge_c", number{&b.MaxChargeC, cRate}, "Charge current limit."},
 		{"battery.discharge_efficiency", number{&b.DischargeEfficiency, efficiency}, "The η of dz/dt = −η·i/Q on discharge."},
 		{"battery.charge_efficiency", number{&b.ChargeEfficiency, efficiency}, "The η of dz/dt = −η·i/Q on charge."},
+		{"battery.fit_error_v", number{&b.FitErrorV, limits{0, 10}}, "From hessim fit: how far the real cell strays from this model. Only hessim estimate uses it."},
+		{"battery.fit_noise_v", number{&b.FitNoiseV, limits{0, 10}}, "The same for the cycler's noise."},
 		{"battery.ambient_c", number{&b.AmbientC, celsius}, "Temperature of the surroundings, and of the cell at the start."},
 	}, b.OCV.keys("battery"), circuitKeys("battery", &b.Extra, &b.Hysteresis), b.optionKeys())
 }
@@ -215,6 +217,7 @@ func (s *Scenario) estimatorKeys() []key {
 		{"estimator.initial.tau_spread", number{&g.TauSpread, limits{spread.lo, 3}}, "Standard deviation of the logarithm of the τ guess."},
 		{"estimator.model.discharge_efficiency", orZero{number{&m.DischargeEfficiency, efficiency}}, "The η that the estimator assumes; 0 is the battery's."},
 		{"estimator.model.charge_efficiency", orZero{number{&m.ChargeEfficiency, efficiency}}, "The same on charge."},
+		{"estimator.model.error_v", number{&m.ErrorV, limits{0, 10}}, "How far the cell may stray from the model, as a standard deviation; 0 trusts the model."},
 		{"estimator.model.voltage_noise_v", number{&m.VoltageNoiseV, limits{0, 10}}, "The noise that it assumes; 0 is the sensor's."},
 	}, m.OCV.keys("estimator.model"), circuitKeys("estimator.model", &m.Extra, &m.Hysteresis))
 }

@@ -141,7 +141,7 @@ func (c *checker) estimator(batteryOCV *plant.OCV) estimator.Config {
 			OCV:                 cmp.Or(c.curve("estimator.model", &e.Model.OCV), batteryOCV),
 			DischargeEfficiency: cmp.Or(e.Model.DischargeEfficiency, c.Battery.DischargeEfficiency),
 			ChargeEfficiency:    cmp.Or(e.Model.ChargeEfficiency, c.Battery.ChargeEfficiency),
-			Hysteresis:          e.Model.Hysteresis, ExtraPairs: e.Model.Extra.list(),
+			Hysteresis:          e.Model.Hysteresis, ExtraPairs: e.Model.Extra.list(), ErrorV: e.Model.ErrorV,
 		},
 		Schedule: estimator.Schedule{
 			Step1:       estimator.Stage{StartS: steps[0].StartS, DurationS: steps[0].DurationS, HighPassHz: e.Step1HighPassHz},

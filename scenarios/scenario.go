@@ -52,6 +52,9 @@ type Battery struct {
 	ChargeEfficiency    float64
 	OCV                 Curve
 
+	// What a fit left unexplained: see [Scenario.AdaptToLog].
+	FitErrorV, FitNoiseV float64
+
 	AmbientC   float64
 	Extra      Pairs
 	Hysteresis plant.Hysteresis
@@ -122,6 +125,7 @@ type Model struct {
 	DischargeEfficiency float64 // zero: the battery's
 	ChargeEfficiency    float64 // zero: the battery's
 	VoltageNoiseV       float64 // zero: the sensor's
+	ErrorV              float64
 	Extra               Pairs
 	Hysteresis          plant.Hysteresis
 }

@@ -2,18 +2,19 @@ package scenarios
 
 import (
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 )
 
 // TOML writes the scenario with every key, so that loading it gives the same run
-// whatever the defaults become. Given prefixes, it writes only the keys that
-// start with one of them.
-func (s *Scenario) TOML(prefixes ...string) []byte {
+// whatever the defaults become. Given patterns, as for [path.Match], it writes
+// only the keys that match one.
+func (s *Scenario) TOML(patterns ...string) []byte {
 	out := fmt.Appendf(nil, "format = %d\n", FormatVersion)
 	current := ""
 	for _, k := range s.keys() {
-		if len(prefixes) > 0 && !slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(k.name, p) }) {
+		if len(patterns) > 0 && !slices.ContainsFunc(patterns, func(p string) bool { ok, _ := path.Match(p, k.name); return ok }) {
 			continue
 		}
 		dot := strings.LastIndexByte(k.name, '.')

@@ -99,6 +99,9 @@ func estimatesTable(e *sim.Estimates) table {
 		}
 		t.add(row.label, value, optional("%.4g", row.q.Truth, row.scale), optional("%+.2f%%", row.q.ErrorPct, 1), optional("%.2f%%", row.q.BoundPct, 1))
 	}
+	for k := 0; k < len(t) && e.SoC.Truth == nil; k++ { // a measured log has none of the rest
+		t[k] = t[k][:2]
+	}
 	return t
 }
 

@@ -69,7 +69,8 @@ func newRoot() *cobra.Command {
 	root.SetOut(os.Stdout)
 	root.SetVersionTemplate("hessim {{.Version}}\n")
 	root.AddCommand(newRunCommand(), newListCommand(), newInitCommand(), newCheckCommand(),
-		newSweepCommand(), newMergeCommand(), newTuneCommand(), newFiguresCommand(), &cobra.Command{
+		newSweepCommand(), newMergeCommand(), newTuneCommand(), newFiguresCommand(),
+		newInspectCommand(), newFitCommand(), newEstimateCommand(), newExportCommand(), &cobra.Command{
 			Use: "version", Short: "Print the version", Args: cobra.NoArgs,
 			Run: func(cmd *cobra.Command, _ []string) { cmd.Println("hessim", version()) },
 		})

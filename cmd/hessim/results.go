@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"io"
+	"math"
 	"path/filepath"
 	"runtime"
 
@@ -23,6 +24,8 @@ type outcome struct {
 	text     string
 	warnings []string
 	figures  func() []plots.Figure
+	// alsoPlace is a second folder, whose files go into place with the rest.
+	alsoPlace *output.Folder
 }
 
 // open opens the folder given by -o, or else out/name.
@@ -51,12 +54,34 @@ func (f *resultFlags) publish(cmd *cobra.Command, folder *output.Folder, o outco
 	if err := folder.Commit(); err != nil {
 		return err
 	}
-	warn(cmd, o.warnings)
-	if !f.json {
-		summary = []byte(o.text + "\nResults are in " + f.dir + "\n")
+	if o.alsoPlace != nil {
+		if err := o.alsoPlace.Place(); err != nil {
+			return err
+		}
 	}
-	_, err = cmd.OutOrStdout().Write(summary)
+	o.text += "\nResults are in " + f.dir + "\n"
+	return f.tell(cmd, o)
+}
+
+// tell prints the outcome, as text or as JSON.
+func (f *resultFlags) tell(cmd *cobra.Command, o outcome) (err error) {
+	warn(cmd, o.warnings)
+	text := []byte(o.text)
+	if f.json {
+		if text, err = indentedJSON(o.summary); err != nil {
+			return err
+		}
+	}
+	_, err = cmd.OutOrStdout().Write(text)
 	return err
+}
+
+// newRecorder returns a recorder for the figures, which keeps nothing if none are wanted.
+func (f *resultFlags) newRecorder() *plots.Recorder {
+	if f.noPlots {
+		return &plots.Recorder{FromS: math.Inf(1)}
+	}
+	return new(plots.Recorder)
 }
 
 func indentedJSON(v any) ([]byte, error) {

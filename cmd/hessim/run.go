@@ -18,7 +18,6 @@ func newRunCommand() *cobra.Command {
 	var (
 		scenario scenarioFlags
 		results  resultFlags
-		recorder plots.Recorder
 	)
 	cmd := &cobra.Command{
 		Use:   "run [SCENARIO]",
@@ -46,18 +45,15 @@ func newRunCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			options := sim.Options{Baseline: baseline, OnRow: recorder.Add}
-			if results.noPlots {
-				options.OnRow = func(*sim.Row) {}
-			}
-			summary, err := runToFiles(cmd.Context(), folder, plan, s.TraceEvery, options)
+			recorder := results.newRecorder()
+			summary, err := runToFiles(cmd.Context(), folder, plan, s.TraceEvery, sim.Options{Baseline: baseline, OnRow: recorder.Add})
 			if err != nil {
 				return err
 			}
 			heading := fmt.Sprintf("%s: %s, %s estimator, seed %d, %g s, %s\n\n", s.Name, s.EMS.Strategy, s.Estimator.Method, s.Seed, summary.DurationS, summary.StopReason)
 			return results.publish(cmd, folder, outcome{
 				summary: summary, warnings: summary.Warnings, text: heading + describeRun(summary),
-				figures: func() []plots.Figure { return plots.Run(&recorder, plan, summary, baseline) },
+				figures: func() []plots.Figure { return plots.Run(recorder, plan, summary, baseline) },
 			})
 		},
 	}

@@ -15,15 +15,16 @@ const (
 	plenty = 10
 )
 
-// numberWriter writes CSV rows of numbers. Like the bufio.Writer inside it, it
+// NumberWriter writes CSV rows of numbers. Like the bufio.Writer inside it, it
 // holds on to the first error until Flush.
-type numberWriter struct {
+type NumberWriter struct {
 	out  *bufio.Writer
 	line []byte
 }
 
-func newNumberWriter(w io.Writer, header string) numberWriter {
-	n := numberWriter{out: bufio.NewWriterSize(w, 1<<16), line: []byte(header + ",")}
+// NewNumberWriter writes the header.
+func NewNumberWriter(w io.Writer, header string) *NumberWriter {
+	n := &NumberWriter{out: bufio.NewWriterSize(w, 1<<16), line: []byte(header + ",")}
 	n.endRow()
 	return n
 }
@@ -35,18 +36,25 @@ func appendNumbers(line []byte, digits int, values ...float64) []byte {
 	return line
 }
 
-func (n *numberWriter) add(digits int, values ...float64) {
+func (n *NumberWriter) add(digits int, values ...float64) {
 	n.line = appendNumbers(n.line, digits, values...)
 }
 
-func (n *numberWriter) endRow() {
+func (n *NumberWriter) endRow() {
 	n.line[len(n.line)-1] = '\n'
 	_, _ = n.out.Write(n.line)
 	n.line = n.line[:0]
 }
 
+// Row writes one row: a time, and values to ten figures.
+func (n *NumberWriter) Row(timeS float64, values ...float64) {
+	n.add(15, timeS)
+	n.add(plenty, values...)
+	n.endRow()
+}
+
 // Flush writes what is buffered and returns the first error of any write.
-func (n *numberWriter) Flush() error { return n.out.Flush() }
+func (n *NumberWriter) Flush() error { return n.out.Flush() }
 
 const estimateHeader = "soc_est,soc_sigma,rs_est_ohm,rs_sigma_ohm,rt_est_ohm,rt_sigma_ohm," +
 	"tau_est_s,tau_sigma_s,capacity_est_ah,capacity_sigma_ah"
@@ -60,7 +68,7 @@ func appendEstimate(line []byte, e *estimator.Estimate) []byte {
 
 // TraceWriter streams a run's trace.csv.
 type TraceWriter struct {
-	numberWriter
+	*NumberWriter
 	every, rows int
 	// An estimate stands for many rows, so its text is kept.
 	estimate estimator.Estimate
@@ -70,7 +78,7 @@ type TraceWriter struct {
 // NewTraceWriter writes the header. The writer keeps one row in every so many.
 func NewTraceWriter(w io.Writer, every int) *TraceWriter {
 	const header = "time_s,demand_w,battery_w,supercap_w,unmet_w,injection_a,battery_a,battery_v,supercap_v,soc,"
-	return &TraceWriter{numberWriter: newNumberWriter(w, header+estimateHeader+",capacity_ah,temperature_c"), every: max(every, 1)}
+	return &TraceWriter{NumberWriter: NewNumberWriter(w, header+estimateHeader+",capacity_ah,temperature_c"), every: max(every, 1)}
 }
 
 // Add takes the next row.
@@ -90,11 +98,11 @@ func (t *TraceWriter) Add(r *Row) {
 }
 
 // SampleWriter streams measurements.csv, exactly as the estimator saw it.
-type SampleWriter struct{ numberWriter }
+type SampleWriter struct{ *NumberWriter }
 
 // NewSampleWriter writes the header.
 func NewSampleWriter(w io.Writer) *SampleWriter {
-	return &SampleWriter{newNumberWriter(w, "time_s,current_a,voltage_v,mean_current_a")}
+	return &SampleWriter{NewNumberWriter(w, "time_s,current_a,voltage_v,mean_current_a")}
 }
 
 // Add takes the next sample.
@@ -102,4 +110,20 @@ func (m *SampleWriter) Add(s estimator.Sample) {
 	m.add(15, s.TimeS)
 	m.add(exact, s.CurrentA, s.VoltageV, s.MeanCurrentA)
 	m.endRow()
+}
+
+// EstimateWriter streams the trace.csv of a measured log.
+type EstimateWriter struct{ *NumberWriter }
+
+// NewEstimateWriter writes the header.
+func NewEstimateWriter(w io.Writer) *EstimateWriter {
+	return &EstimateWriter{NewNumberWriter(w, "time_s,"+estimateHeader+",current_a,voltage_v")}
+}
+
+// Add takes the next row.
+func (e *EstimateWriter) Add(r *Row) {
+	e.add(15, r.TimeS)
+	e.line = appendEstimate(e.line, &r.Estimate)
+	e.add(plenty, r.Sample.CurrentA, r.Sample.VoltageV)
+	e.endRow()
 }

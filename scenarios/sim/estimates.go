@@ -78,9 +78,13 @@ const (
 	looseSpread   = 0.2
 )
 
-// report turns the last estimate into quantities, leaving out those that the
-// data did not determine, and returns a warning for each of them. best is the
-// bound, where the truth is known.
+// Report turns the last estimate into quantities, leaving out those that the
+// data did not determine, and returns a warning for each of them.
+func Report(final *estimator.Estimate, c *estimator.Config, ratedAh float64) (Estimates, []string) {
+	return report(final, nil, c, ratedAh)
+}
+
+// report is Report with the bound, best, where the truth is known.
 func report(final, best *estimator.Estimate, c *estimator.Config, ratedAh float64) (all Estimates, warnings []string) {
 	prior := c.Initial.Prior()
 	set := func(q *Quantity, name string, v estimator.Value, reason string) {
@@ -99,14 +103,20 @@ func report(final, best *estimator.Estimate, c *estimator.Config, ratedAh float6
 			bound = p.Of(best).Sigma / p.Of(best).Mean
 			all.Parameter(p).BoundPct = known(100 * bound)
 		}
-		switch loose := guessSpread >= looseSpread; {
+		loose, unlearnt := guessSpread >= looseSpread, unlearntShare*guessSpread
+		if c.Model.ErrorV > 0 {
+			// A real cell's values wander, so a good log may only hold a fitted pair where it was.
+			loose = loose && (guessSpread > vagueSpread || p == Rs || p == Capacity || all.RsOhm.Value == nil)
+			unlearnt = (1 + unlearntShare) / 2 * guessSpread
+		}
+		switch {
 		case loose && math.IsInf(bound, 1):
 			reason = "this current does not show it to any estimator; it needs " + needs
 		case loose && bound > vagueSpread:
 			reason = fmt.Sprintf("on this current no estimator can do better than ±%.0f%%; it needs %s", 100*bound, needs)
 		case loose && v == guess:
 			reason = "the estimator never moved from its first guess; it needs " + needs + ", in its step if the method has steps"
-		case !(spread >= 0 && spread <= vagueSpread), loose && spread > unlearntShare*guessSpread:
+		case !(spread >= 0 && spread <= vagueSpread), loose && spread > unlearnt:
 			reason = fmt.Sprintf("the estimate is still uncertain by %.0f%%; it needs %s", min(100*spread, 999), needs)
 		}
 		set(all.Parameter(p), p.String(), v, reason)

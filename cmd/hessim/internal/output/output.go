@@ -147,25 +147,38 @@ func (f *Folder) Commit() error {
 	return nil
 }
 
-// Place moves the staged files into place and touches nothing else.
-func (f *Folder) Place() error {
-	// Whatever can be foreseen fails here, before the first file is replaced.
-	var moves []string
+// Check returns the error that Place would, as far as it can be foreseen.
+func (f *Folder) Check() error {
+	_, err := f.moves()
+	return err
+}
+
+// moves lists the files to put in place.
+func (f *Folder) moves() (moves []string, err error) {
 	for _, name := range f.names {
 		final := filepath.Join(f.path, name)
 		if f.isInput(final) {
 			if !sameContent(final, filepath.Join(f.stage, name)) {
-				return fmt.Errorf("%s %w", final, ErrInput)
+				return nil, fmt.Errorf("%s %w", final, ErrInput)
 			}
 			continue
 		}
 		if info, err := os.Stat(final); err == nil && !info.Mode().IsRegular() {
-			return writeError(final, errors.New("it is there already, and is not a plain file"))
+			return nil, writeError(final, errors.New("it is there already, and is not a plain file"))
 		}
 		if err := os.MkdirAll(filepath.Dir(final), 0o777); err != nil {
-			return writeError(final, err)
+			return nil, writeError(final, err)
 		}
 		moves = append(moves, name)
+	}
+	return moves, nil
+}
+
+// Place moves the staged files into place and touches nothing else.
+func (f *Folder) Place() error {
+	moves, err := f.moves()
+	if err != nil {
+		return err
 	}
 	for _, name := range moves {
 		if err := os.Rename(filepath.Join(f.stage, name), filepath.Join(f.path, name)); err != nil {

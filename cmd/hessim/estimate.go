@@ -1,0 +1,93 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/plots"
+	"github.com/hessim/hessim/scenarios"
+	"github.com/hessim/hessim/scenarios/lab"
+	"github.com/hessim/hessim/scenarios/sim"
+)
+
+type estimateCommand struct {
+	scenario scenarioFlags
+	tables   tableFlags
+	results  resultFlags
+	cell     string
+}
+
+func newEstimateCommand() *cobra.Command {
+	var c estimateCommand
+	cmd := &cobra.Command{
+		Use:   "estimate LOG --cell FILE",
+		Short: "Estimate SoC, SoH and the circuit from a measured log",
+		Long: `Run an estimator on one cell's log, from any state of charge. The cell is a file
+from hessim fit, or any scenario. Unless it says otherwise the method is joint.`,
+		Example: `  hessim estimate drive.csv --cell cell.toml
+  hessim estimate drive.csv --cell cell.toml --set estimator.initial.soc=0.9 --set estimator.method=batch
+  hessim estimate out/nedc/measurements.csv --cell out/nedc/scenario.toml`,
+		Args: cobra.ExactArgs(1),
+		RunE: c.run,
+	}
+	cmd.Flags().StringVar(&c.cell, "cell", "", "the cell: a `FILE` from hessim fit, or a scenario")
+	c.scenario.register(cmd)
+	c.tables.register(cmd)
+	c.results.register(cmd, resultsRoot+"/LOG-estimate")
+	return cmd
+}
+
+func (c *estimateCommand) run(cmd *cobra.Command, args []string) error {
+	if c.cell == "" {
+		return badInputf("there is no cell; give --cell FILE, from hessim fit")
+	}
+	s, err := scenarios.Load(c.cell, c.scenario.overrides...)
+	if err != nil {
+		return err
+	}
+	s.AdaptToLog()
+	plan, err := s.Prepare()
+	if err != nil {
+		return err
+	}
+	logs, err := c.tables.logs(args[0])
+	if err != nil {
+		return err
+	}
+	if err := lab.Check(plan, logs[0]); err != nil {
+		return badInput{err}
+	}
+	folder, err := c.results.open(stem(args[0])+"-estimate", append(s.Files(), args[0])...)
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	var result *lab.Estimation
+	recorder := c.results.newRecorder()
+	err = folder.Write("trace.csv", func(w io.Writer) (err error) {
+		trace := sim.NewEstimateWriter(w)
+		result, err = lab.Estimate(cmd.Context(), plan, logs[0], func(r *sim.Row) {
+			trace.Add(r)
+			recorder.Add(r)
+		})
+		return cmp.Or(err, trace.Flush())
+	})
+	if err != nil {
+		return err
+	}
+	var schedule *estimator.Schedule
+	if s.Estimator.Method.Scheduled() && logs[0].TimeS[0] == 0 {
+		schedule = &plan.Estimator.Schedule
+	}
+	text := fmt.Sprintf("%s: %s estimator, %d rows over %.8g s\n\n%s", args[0], result.Method, result.Rows, result.DurationS, estimatesTable(&result.Estimates))
+	if result.VoltageRMSEV != nil {
+		text += fmt.Sprintf("\nThe model follows the voltage to %.1f mV RMS.\n", 1e3**result.VoltageRMSEV)
+	}
+	return c.results.publish(cmd, folder, outcome{
+		summary: result, warnings: result.Warnings, text: text, figures: func() []plots.Figure { return plots.Estimation(recorder, schedule) },
+	})
+}

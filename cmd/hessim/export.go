@@ -1,0 +1,90 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hessim/hessim/cmd/hessim/internal/output"
+	"github.com/hessim/hessim/scenarios/lab"
+	"github.com/hessim/hessim/scenarios/sim"
+)
+
+type exportCommand struct {
+	scenario   scenarioFlags
+	profile    lab.Profile
+	sign, path string
+}
+
+func newExportCommand() *cobra.Command {
+	var c exportCommand
+	cmd := &cobra.Command{
+		Use:   "export [SCENARIO]",
+		Short: "Write a scenario's battery current for a cycler to play",
+		Long: `Write profile.csv, the battery current with its tones: each row's current is to be
+held until the next row. Beside it, measurements.bdf.csv has the simulated
+measurements in the Battery Data Format.`,
+		Example: `  hessim export paper-20c
+  hessim export nedc --rate 5 --sign charge -o bench`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: c.run,
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.Float64Var(&c.profile.RateHz, "rate", 0, "write `HZ` rows a second (default one for each step)")
+	flags.StringVar(&c.sign, "sign", "discharge", "which current is positive: `SIGN` is discharge or charge, as on most cyclers")
+	flags.BoolVar(&c.profile.Pack, "pack", false, "write the whole pack's current, and not one cell's")
+	flags.StringVarP(&c.path, "output", "o", "", "write to `DIR`, or give the profile's own name (default "+resultsRoot+"/SCENARIO-export)")
+	c.scenario.register(cmd)
+	return cmd
+}
+
+func (c *exportCommand) run(cmd *cobra.Command, args []string) (err error) {
+	if c.profile.Sign, err = parseSign(c.sign); err != nil {
+		return err
+	}
+	s, plan, err := c.scenario.load(args)
+	if err != nil {
+		return err
+	}
+	if err := c.profile.Check(plan); err != nil {
+		return badInputf("--rate: %w", err)
+	}
+	const profileName = "profile.csv"
+	path, measured := fileOrFolder(cmp.Or(c.path, filepath.Join(resultsRoot, s.Name+"-export")+"/"), profileName), "measurements.bdf.csv"
+	dir, name := filepath.Dir(path), filepath.Base(path)
+	if name != profileName {
+		measured = strings.TrimSuffix(name, filepath.Ext(name)) + "-" + measured
+	}
+	folder, err := output.Open(dir, s.Files()...)
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	var summary *sim.Summary
+	err = folder.Write(name, func(profileFile io.Writer) error {
+		return folder.Write(measured, func(sampleFile io.Writer) (err error) {
+			profile, samples := c.profile.NewWriter(profileFile, plan), lab.NewBDFWriter(sampleFile)
+			summary, err = sim.Run(cmd.Context(), plan, sim.Options{OnRow: profile.Add, OnSample: samples.Add, Baseline: &sim.Baseline{}})
+			return cmp.Or(err, profile.Close(), samples.Flush())
+		})
+	})
+	if err == nil {
+		err = folder.Place()
+	}
+	if err != nil {
+		return err
+	}
+	warn(cmd, summary.Warnings)
+	peakA := summary.Battery.PeakCurrentA
+	if !c.profile.Pack {
+		peakA /= float64(s.Battery.Parallel)
+	}
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s: %g s, up to %s A, %s. Start the cell at SoC %g.\nWrote %s: the simulated measurements.\n",
+		path, summary.DurationS, significant(peakA, 3), c.profile.Sign, s.Battery.InitialSoC, filepath.Join(dir, measured))
+	return err
+}

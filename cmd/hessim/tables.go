@@ -1,0 +1,80 @@
+package main
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hessim/hessim/cycles"
+	"github.com/hessim/hessim/scenarios/lab"
+)
+
+// tableFlags overrides what the reader would detect in a file.
+type tableFlags struct {
+	options cycles.Options
+	sign    string
+}
+
+func (f *tableFlags) register(cmd *cobra.Command) {
+	flags, o := cmd.Flags(), &f.options
+	for _, c := range []struct {
+		name, units string
+		column      *cycles.Column
+	}{{"time", "s, ms, min, h or d", &o.Time}, {"current", "A, mA, uA or kA", &o.Current}, {"voltage", "V or mV", &o.Voltage}, {"speed", "km/h, m/s or mph", &o.Speed}} {
+		if c.column != &o.Speed || cmd.Name() == "inspect" {
+			flags.StringVar(&c.column.Name, c.name+"-column", "", "read "+c.name+" from the column with this `NAME`, or number from 1")
+			flags.StringVar(&c.column.Unit, c.name+"-unit", "", "its `UNIT`: "+c.units)
+		}
+	}
+	flags.StringVar(&f.sign, "sign", "", "which current the file counts as positive: `SIGN` is discharge or charge (default that of its format)")
+	flags.StringVar(&o.Sheet, "sheet", "", "read the workbook's sheet with this `NAME`")
+	flags.Float64Var(&o.MaxGapS, "max-gap", 0, "count an interval as a gap in the logging only beyond `SECONDS` (default by those around it)")
+}
+
+func parseSign(text string) (cycles.Sign, error) {
+	sign := cycles.Sign(strings.TrimSuffix(strings.ToLower(text), "-positive") + "-positive")
+	if text == "" {
+		return cycles.SignOfFormat, nil
+	}
+	if !slices.Contains([]cycles.Sign{cycles.DischargePositive, cycles.ChargePositive}, sign) {
+		return sign, badInputf("--sign is %.40q; expected discharge or charge, whichever is positive", text)
+	}
+	return sign, nil
+}
+
+func (f *tableFlags) read(path string, kind cycles.Kind) (t *cycles.Table, err error) {
+	o := f.options
+	if o.Sign, err = parseSign(f.sign); err != nil {
+		return nil, err
+	}
+	if o.Kind = kind; !(o.MaxGapS >= 0) {
+		return nil, badInputf("--max-gap is %g; expected a number of seconds above 0", o.MaxGapS)
+	}
+	if t, err = cycles.Read(path, o); err != nil {
+		return nil, badInput{err}
+	}
+	return t, nil
+}
+
+// logs reads cycler logs, and refuses one whose sign is in doubt unless it was given.
+func (f *tableFlags) logs(paths ...string) (logs []lab.Log, err error) {
+	for _, path := range paths {
+		t, err := f.read(path, cycles.LogKind)
+		if err != nil {
+			return nil, err
+		}
+		if t.SignDoubted && f.sign == "" {
+			return nil, badInputf("%s: read as %s, the voltage rises on discharge; say which current is positive with --sign charge or --sign discharge", path, t.Sign)
+		}
+		logs = append(logs, lab.Log{Name: path, Table: t})
+	}
+	return logs, nil
+}
+
+// stem is a file's name without its folder or extensions.
+func stem(path string) string {
+	name, _, _ := strings.Cut(strings.TrimLeft(filepath.Base(path), "."), ".")
+	return name
+}

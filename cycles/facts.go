@@ -1,0 +1,72 @@
+package cycles
+
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/integrate"
+)
+
+// Facts is what was detected in a table, and its totals. Those that do not apply
+// to it are nil.
+type Facts struct {
+	Kind       Kind     `json:"kind"`
+	Source     string   `json:"source"` // the maker's format
+	Sheets     []string `json:"sheets"`
+	HeaderLine int      `json:"header_line"`
+	Columns    []Column `json:"columns"`
+	Sign       *Sign    `json:"sign"`
+	Warnings   []string `json:"warnings"`
+
+	Rows          int      `json:"rows"`
+	DurationS     *float64 `json:"duration_s"`
+	RepeatedTimes int      `json:"repeated_times"`
+	Gaps          []Gap    `json:"gaps"`
+	DischargedAh  *float64 `json:"discharged_ah"`
+	ChargedAh     *float64 `json:"charged_ah"`
+	VMin          *float64 `json:"v_min"`
+	VMax          *float64 `json:"v_max"`
+	DistanceKm    *float64 `json:"distance_km"`
+	TopSpeedKmh   *float64 `json:"top_speed_kmh"`
+	EnergyJ       *float64 `json:"energy_j"` // net, of a power profile
+}
+
+// Gap is a stretch of time that a log does not cover.
+type Gap struct {
+	FromS float64 `json:"from_s"`
+	ToS   float64 `json:"to_s"`
+}
+
+// Facts sums the table up.
+func (t *Table) Facts() Facts {
+	f := Facts{
+		Kind: t.Kind, Source: t.Format, Sheets: append([]string{}, t.Sheets...), HeaderLine: t.HeaderLine, Columns: t.Columns,
+		Warnings: append([]string{}, t.Warnings...), Rows: t.Rows(), Gaps: []Gap{},
+	}
+	if t.TimeS != nil {
+		f.DurationS = new(t.DurationS())
+	}
+	for k := 1; k < len(t.TimeS); k++ {
+		if t.TimeS[k] == t.TimeS[k-1] {
+			f.RepeatedTimes++
+		}
+	}
+	for _, row := range t.Gaps {
+		f.Gaps = append(f.Gaps, Gap{t.TimeS[row-1], t.TimeS[row]})
+	}
+	if t.Sign != SignOfFormat {
+		f.Sign = new(t.Sign)
+	}
+	if t.CurrentA != nil {
+		discharged, charged := t.ChargeAh()
+		f.DischargedAh, f.ChargedAh = &discharged, &charged
+	}
+	if t.VoltageV != nil {
+		f.VMin, f.VMax = new(floats.Min(t.VoltageV)), new(floats.Max(t.VoltageV))
+	}
+	if t.SpeedMps != nil {
+		f.DistanceKm, f.TopSpeedKmh = new(t.DistanceKm()), new(kmhPerMps*floats.Max(t.SpeedMps))
+	}
+	if t.PowerW != nil {
+		f.EnergyJ = new(integrate.Trapezoidal(t.TimeS, t.PowerW))
+	}
+	return f
+}

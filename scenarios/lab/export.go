@@ -1,0 +1,101 @@
+package lab
+
+import (
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/hessim/hessim/cycles"
+	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/scenarios"
+	"github.com/hessim/hessim/scenarios/sim"
+)
+
+// Profile is how a current is written for a cycler.
+type Profile struct {
+	RateHz float64     // rows a second; zero is one for each plant step
+	Sign   cycles.Sign // the default is positive on discharge
+	Pack   bool        // the whole pack's current, and not one cell's
+}
+
+// Check refuses a rate that the plan cannot be written at.
+func (f Profile) Check(p *scenarios.Plan) error {
+	const mostRows = 1e9
+	if rows := f.RateHz * float64(p.Demand.Steps()) * p.EMS.StepS; !(f.RateHz >= 0 && rows <= mostRows) {
+		return fmt.Errorf("a rate of %g Hz cannot be written; expected one above 0 that makes at most %g rows", f.RateHz, mostRows)
+	}
+	for n, w := range p.EMS.Injection.Steps {
+		for k, hz := range w.FrequenciesHz {
+			if f.RateHz > 0 && p.EMS.Injection.Scale*w.AmplitudeC(k)*w.DurationS > 0 && 2*hz >= f.RateHz {
+				return fmt.Errorf("the %g Hz tone of Step %d is at or above half of %g Hz; it needs a rate above %g Hz", hz, n+1, f.RateHz, 2*hz)
+			}
+		}
+	}
+	return nil
+}
+
+// ProfileWriter streams a run's battery current. Each row gives the mean current
+// from its time until the next row's, so charge is kept at any rate. The last row
+// is the end, at zero current.
+type ProfileWriter struct {
+	*sim.NumberWriter
+	periodS, scale float64
+	rows           int
+	atS, chargeAs  float64
+}
+
+// NewWriter writes the header. Its names are those that tell the sign: the Battery
+// Data Format's for a current that is positive on charge.
+func (f Profile) NewWriter(w io.Writer, p *scenarios.Plan) *ProfileWriter {
+	out, header := &ProfileWriter{periodS: p.EMS.StepS, scale: 1}, "time_s,current_a"
+	if f.RateHz > 0 {
+		out.periodS = 1 / f.RateHz
+	}
+	if !f.Pack {
+		out.scale /= float64(p.Pack.Parallel)
+	}
+	if f.Sign == cycles.ChargePositive {
+		out.scale, header = -out.scale, "Test Time / s,Current / A"
+	}
+	out.NumberWriter = sim.NewNumberWriter(w, header)
+	return out
+}
+
+// Add takes the next row of the run.
+func (w *ProfileWriter) Add(r *sim.Row) {
+	const hair = 1e-6
+	for edgeS := float64(w.rows+1) * w.periodS; edgeS <= r.TimeS+hair*w.periodS; edgeS = float64(w.rows+1) * w.periodS {
+		w.chargeAs += r.BatteryA * (edgeS - w.atS)
+		w.write(w.periodS)
+		w.atS = edgeS
+	}
+	if r.TimeS > w.atS+hair*w.periodS {
+		w.chargeAs, w.atS = w.chargeAs+r.BatteryA*(r.TimeS-w.atS), r.TimeS
+	}
+}
+
+func (w *ProfileWriter) write(spanS float64) {
+	w.Row(float64(w.rows)*w.periodS, math.Round(w.scale*w.chargeAs/spanS*1e9)/1e9)
+	w.rows, w.chargeAs = w.rows+1, 0
+}
+
+// Close writes the last rows and flushes them.
+func (w *ProfileWriter) Close() error {
+	if restS := w.atS - float64(w.rows)*w.periodS; restS > 1e-6*w.periodS {
+		w.write(restS)
+	}
+	w.Row(w.atS, 0)
+	return w.Flush()
+}
+
+// BDFWriter streams one cell's measurements in the Battery Data Format, whose
+// current is positive on charge.
+type BDFWriter struct{ *sim.NumberWriter }
+
+// NewBDFWriter writes the header.
+func NewBDFWriter(w io.Writer) BDFWriter {
+	return BDFWriter{sim.NewNumberWriter(w, "Test Time / s,Voltage / V,Current / A")}
+}
+
+// Add takes the next sample.
+func (w BDFWriter) Add(s estimator.Sample) { w.Row(s.TimeS, s.VoltageV, -s.CurrentA) }

@@ -1,0 +1,54 @@
+package scenarios
+
+import (
+	"slices"
+
+	"github.com/hessim/hessim/estimator"
+)
+
+// What is assumed of a cell and a cycler where no fit has said.
+const (
+	unfittedErrorV = 0.01
+	unfittedNoiseV = 0.001
+	leastErrorV    = 0.003 // a fit's own logs flatter it
+	fittedSpread   = 0.3
+)
+
+// AdaptToLog sets the estimator up for a measured log of this battery: the joint
+// method, starting from the battery's own values and allowing for model error. It
+// changes only keys that are still at their defaults, and nothing in a scenario
+// that gives its own load and noise, as a run's scenario.toml does.
+func (s *Scenario) AdaptToLog() {
+	b, e := &s.Battery, &s.Estimator
+	unset := func(key string) bool { return s.origins[key].layer == 0 }
+	if !unset("load.cycle") && !unset("sensors.voltage_noise_v") {
+		return // a whole simulation, whose cell is its model
+	}
+	fill := func(key string, field *float64, value float64) {
+		if unset(key) {
+			*field = value
+		}
+	}
+	if unset("estimator.method") {
+		e.Method = estimator.Joint
+	}
+	fill("estimator.initial.capacity_ah", &e.Initial.CapacityAh, b.CapacityAh)
+	fill("estimator.initial.rs_ohm", &e.Initial.RsOhm, b.RsOhm)
+	fill("estimator.initial.rt_ohm", &e.Initial.RtOhm, b.RtOhm)
+	fill("estimator.initial.tau_s", &e.Initial.TauS, b.TauS)
+	if unset("estimator.model.extra_rt_ohm") {
+		e.Model.Extra = Pairs{slices.Clone(b.Extra.RtOhm), slices.Clone(b.Extra.TauS)}
+	}
+	if unset("estimator.model.hysteresis_v") && b.Hysteresis.VoltageV > 0 {
+		e.Model.Hysteresis = b.Hysteresis
+	}
+	errorV, noiseV := unfittedErrorV, unfittedNoiseV
+	if !unset("battery.fit_error_v") {
+		errorV, noiseV = max(b.FitErrorV, leastErrorV), b.FitNoiseV
+	}
+	fill("sensors.voltage_noise_v", &s.Sensors.VoltageNoiseV, noiseV)
+	fill("estimator.model.error_v", &e.Model.ErrorV, errorV)
+	fill("sensors.current_noise_a", &s.Sensors.CurrentNoiseA, b.CapacityAh/1000)
+	fill("estimator.initial.resistance_spread", &e.Initial.ResistanceSpread, fittedSpread)
+	fill("estimator.initial.tau_spread", &e.Initial.TauSpread, fittedSpread)
+}
