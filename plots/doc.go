@@ -7,5 +7,6 @@
 //
 // The figures share their conventions: true values are dashed, a pale band is ±3
 // standard deviations of an estimate, and grey spans are the estimator's steps.
-// A [Figure] holds only data; [Figure.Write] draws it in a [Style].
+// A [Figure] holds only data; [Figure.Write] draws it in a [Style], and a
+// [Report] sets figures and tables on one page.
 package plots

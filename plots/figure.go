@@ -15,7 +15,7 @@ type Figure struct {
 	Name    string // fit for a file name
 	Caption string
 	sheet   chart.Sheet
-	excerpt bool // a panel that another figure holds too
+	repeats bool // it holds only panels that other figures hold too
 }
 
 func newFigure(name, caption string, panels ...chart.Panel) Figure {
@@ -40,10 +40,11 @@ const (
 	PNG Format = "png"
 	SVG Format = "svg"
 	PDF Format = "pdf"
+	CSV Format = "csv" // the plotted data
 )
 
 // Formats lists the formats.
-func Formats() []Format { return []Format{PNG, SVG, PDF} }
+func Formats() []Format { return []Format{PNG, SVG, PDF, CSV} }
 
 // Style is how figures are printed. A zero field takes its default.
 type Style struct {
@@ -57,8 +58,25 @@ func (s Style) withDefaults() Style {
 	return Style{cmp.Or(s.ColumnMm, 88), cmp.Or(s.FontPt, 8), cmp.Or(s.DPI, 300), s.Greyscale}
 }
 
+// Check refuses a style that cannot be drawn, or not in reasonable memory.
+func (s Style) Check() error {
+	const mostPixels = 4200 // across one column
+	switch s = s.withDefaults(); {
+	case !(s.ColumnMm >= 40 && s.ColumnMm <= 400):
+		return fmt.Errorf("the column is %g mm wide; expected 40 to 400", s.ColumnMm)
+	case !(s.FontPt >= 4 && s.FontPt <= s.ColumnMm/5):
+		return fmt.Errorf("the font is %g pt; in a %g mm column, expected 4 to %g", s.FontPt, s.ColumnMm, s.ColumnMm/5)
+	case s.DPI < 50 || float64(s.DPI)*s.ColumnMm/25.4 > mostPixels:
+		return fmt.Errorf("the resolution is %d dpi; for a %g mm column, expected 50 to %.0f", s.DPI, s.ColumnMm, math.Floor(mostPixels*25.4/s.ColumnMm))
+	}
+	return nil
+}
+
 // Write draws the figure. The same figure always gives the same bytes.
 func (f *Figure) Write(w io.Writer, format Format, style Style) error {
+	if err := style.Check(); err != nil {
+		return err
+	}
 	style = style.withDefaults()
 	look := chart.Look{WidthMm: style.ColumnMm * float64(max(f.sheet.Columns, 1)), FontPt: style.FontPt, DPI: style.DPI, Greyscale: style.Greyscale}
 	switch format {
@@ -68,6 +86,8 @@ func (f *Figure) Write(w io.Writer, format Format, style Style) error {
 		return f.sheet.WriteSVG(w, look)
 	case PDF:
 		return f.sheet.WritePDF(w, look)
+	case CSV:
+		return f.writeData(w)
 	}
 	return fmt.Errorf("unknown figure format %q; expected one of %v", format, Formats())
 }

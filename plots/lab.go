@@ -17,10 +17,13 @@ import (
 // Estimation returns the figures of an estimator's run on a measured log, the
 // overview first. schedule is nil where there are no steps to shade.
 func Estimation(r *Recorder, schedule *estimator.Schedule) []Figure {
+	if r.Empty() {
+		return nil
+	}
 	t := timeline{r, schedule}
 	overview := newFigure("overview", "The log and its estimates at a glance.", t.current(), t.voltage(),
 		t.tracked(socTrack), t.tracked(sim.Capacity), t.tracked(sim.Rs), t.tracked(sim.Rt), t.tracked(sim.Tau), t.residual()).grid(2)
-	overview.sheet.Aspect = 0.4
+	overview.sheet.Aspect, overview.repeats = 0.4, true
 	return slices.Concat([]Figure{overview, newFigure("current", "Measured current.", t.current())}, t.estimatorFigures())
 }
 

@@ -170,7 +170,7 @@ func Paper(paper *study.Paper, experiments [3]*Experiment, ocv plant.Formula) []
 		figures = append(figures, f)
 		for k, panel := range f.sheet.Panels {
 			part := newFigure(fmt.Sprintf("%s%c", f.Name, 'a'+k), f.Caption, panel)
-			part.excerpt = true
+			part.repeats = true
 			figures = append(figures, part)
 		}
 	}

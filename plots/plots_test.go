@@ -2,12 +2,18 @@ package plots
 
 import (
 	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/hessim/hessim/scenarios"
 	"github.com/hessim/hessim/scenarios/sim"
+	"github.com/hessim/hessim/scenarios/study"
 )
 
 func TestRecorderKeepsAToneAndASpike(t *testing.T) {
@@ -57,5 +63,52 @@ func TestFiguresOfOddRuns(t *testing.T) {
 				t.Errorf("%v: %s is not sound: %v", overrides, f.Name, err)
 			}
 		}
+	}
+}
+
+func TestDataIsWhatIsPlotted(t *testing.T) {
+	var text bytes.Buffer
+	figures := runFigures(t, &Recorder{FromS: 10, ToS: 12}, "paper-20c")
+	if err := figures[slices.IndexFunc(figures, func(f Figure) bool { return f.Name == "current" })].Write(&text, CSV, Style{}); err != nil {
+		t.Fatal(err)
+	}
+	rows, _ := csv.NewReader(&text).ReadAll()
+	if len(rows) != 1+2*21 {
+		t.Fatalf("%d rows", len(rows))
+	}
+	for _, row := range rows[1:] {
+		timeS, _ := strconv.ParseFloat(row[4], 64)
+		currentA, _ := strconv.ParseFloat(row[5], 64)
+		if math.Abs(currentA-1.235*math.Sin(math.Pi*(timeS-0.05))) > 1e-6 || timeS < 10 || timeS > 12 {
+			t.Errorf("%q", row)
+		}
+	}
+}
+
+func TestReportKeepsTextAsTextAndStaysSmall(t *testing.T) {
+	const markup = `</pre></title><script>alert("x")</script>`
+	wide := study.Axis{Key: markup}
+	for k := range 150 {
+		wide.Values = append(wide.Values, fmt.Sprint("=", markup, k))
+	}
+	sweep := &study.SweepResult{Axes: []study.Axis{wide, wide}}
+	for k := range 150 * 150 {
+		p := study.Point{Values: []string{wide.Values[k/150], wide.Values[k%150]}}
+		p.Rs.RMSPct, p.Mean.TotalLossJ = new(2+math.Sin(float64(k))), new(float64(k))
+		sweep.Points = append(sweep.Points, p)
+	}
+	r := Report{
+		Title: markup, Finding: markup, Notes: []string{markup}, Warnings: []string{markup}, Command: markup, Version: markup,
+		Scenario: strings.Repeat(markup, 100_000), Tables: []Grid{{markup, []string{markup}, [][]string{{markup, markup}}}}, Figures: Sweep(sweep),
+	}
+	var page, svg, data bytes.Buffer
+	if err := errors.Join(r.Write(&page, Style{}), r.Figures[0].Write(&svg, SVG, Style{}), r.Figures[0].Write(&data, CSV, Style{})); err != nil {
+		t.Fatal(err)
+	}
+	if strings.Contains(page.String()+svg.String(), "<script") || !strings.Contains(page.String(), "&lt;script&gt;") || strings.Contains(data.String(), `,"=`) {
+		t.Error("markup got through")
+	}
+	if page.Len() > 5e6 || strings.Contains(page.String(), "://") {
+		t.Errorf("the report is %d bytes, or refers to something outside itself", page.Len())
 	}
 }

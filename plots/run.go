@@ -9,8 +9,11 @@ import (
 	"github.com/hessim/hessim/scenarios/sim"
 )
 
-// Run returns the figures of a simulation, the overview first.
+// Run returns the figures of a simulation, the overview first, or none if r is empty.
 func Run(r *Recorder, p *scenarios.Plan, s *sim.Summary, b *sim.Baseline) []Figure {
+	if r.Empty() {
+		return nil
+	}
 	t := timeline{r, &p.Estimator.Schedule}
 	supercap := t.supercap(p.EMS.Bank.MinVoltageV, p.EMS.Bank.MaxVoltageV)
 	losses := runLosses(s, b)
@@ -20,7 +23,7 @@ func Run(r *Recorder, p *scenarios.Plan, s *sim.Summary, b *sim.Baseline) []Figu
 	}
 	overview := newFigure("overview", "The run at a glance.", t.power(), t.current(), third, losses,
 		t.tracked(sim.Rs), t.tracked(sim.Rt), t.tracked(sim.Tau), t.tracked(sim.Capacity), t.tracked(socTrack), t.socError()).grid(2)
-	overview.sheet.Aspect = 0.4
+	overview.sheet.Aspect, overview.repeats = 0.4, true
 	power := newFigure("power", "Demand, and how it is split. Discharge is positive.", t.powerSplit()...)
 	power.sheet.Aspect = 0.4
 	figures := slices.Concat([]Figure{

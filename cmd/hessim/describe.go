@@ -2,86 +2,10 @@ package main
 
 import (
 	"fmt"
-	"math"
-	"strings"
-	"text/tabwriter"
 
 	"github.com/hessim/hessim/scenarios/sim"
+	"github.com/hessim/hessim/scenarios/study"
 )
-
-// table is rows of text, the first being the headings.
-type table [][]string
-
-func (t *table) add(cells ...string) { *t = append(*t, cells) }
-
-func (t table) String() string {
-	var text strings.Builder
-	w := tabwriter.NewWriter(&text, 0, 0, 3, ' ', 0)
-	for _, row := range t {
-		_, _ = fmt.Fprintln(w, strings.Join(row, "\t")) // a strings.Builder cannot fail
-	}
-	_ = w.Flush()
-	return text.String()
-}
-
-func (t table) markdown() string {
-	var text strings.Builder
-	for k, row := range t {
-		text.WriteString("| " + strings.Join(row, " | ") + " |\n")
-		if k == 0 {
-			text.WriteString(strings.Repeat("|---", len(row)) + "|\n")
-		}
-	}
-	return text.String()
-}
-
-const unknown = "-"
-
-// optional formats a number that may not be known.
-func optional(format string, x *float64, scale float64) string {
-	if x == nil {
-		return unknown
-	}
-	return fmt.Sprintf(format, *x*scale)
-}
-
-// significant writes x to so many figures, without an exponent.
-func significant(x float64, figures int) string {
-	if x == 0 {
-		return "0"
-	}
-	return fmt.Sprintf("%.*f", min(max(figures-1-int(math.Floor(math.Log10(math.Abs(x)))), 0), 9), x)
-}
-
-func energy(joules float64) string {
-	if math.Abs(joules) >= 1e4 {
-		return significant(joules/1e3, 4) + " kJ"
-	}
-	return significant(joules, 3) + " J"
-}
-
-func optionalEnergy(joules *float64) string {
-	if joules == nil {
-		return unknown
-	}
-	return energy(*joules)
-}
-
-// rounded is significant for a number that may not be known.
-func rounded(x *float64, figures int, unit string) string {
-	if x == nil {
-		return unknown
-	}
-	return significant(*x, figures) + unit
-}
-
-func percent(pct *float64) string { return rounded(pct, 2, "%") }
-
-// withSigma writes a value to the second figure of its standard deviation.
-func withSigma(value, sigma float64) string {
-	decimals := min(max(1-int(math.Floor(math.Log10(max(sigma, 1e-6*math.Abs(value), 1e-9)))), 0), 9)
-	return fmt.Sprintf("%.*f ± %.*f", decimals, value, decimals, sigma)
-}
 
 func estimatesTable(e *sim.Estimates) table {
 	t := table{{"Per cell", "estimate ± 1σ", "truth", "error", "bound"}}
@@ -134,6 +58,42 @@ func runTable(s *sim.Summary) (t table) {
 	return t
 }
 
-func describeRun(s *sim.Summary) string {
-	return estimatesTable(&s.Estimates).String() + "\n" + runTable(s).String()
+// healthAndCharge is the estimator's last word, as part of a sentence.
+func healthAndCharge(e *sim.Estimates) string {
+	part := func(name string, q sim.Quantity) string {
+		if q.Value == nil || q.Sigma == nil {
+			return name + " not identified"
+		}
+		return name + " at " + withSigma(100**q.Value, 100**q.Sigma) + "%"
+	}
+	return part("state of health", e.SoH) + " and " + part("state of charge", e.SoC)
+}
+
+func runFinding(s *sim.Summary) string {
+	text := "The estimator ended with " + healthAndCharge(&s.Estimates)
+	text += fmt.Sprintf(" (truly %.1f%% and %.1f%%), and the system lost %s", 100**s.Estimates.SoH.Truth, 100**s.Estimates.SoC.Truth, energy(s.Energy.TotalLossJ))
+	if lossJ := s.Energy.InjectionLossJ; lossJ != nil && *lossJ != 0 {
+		text += ", " + energy(*lossJ) + " of it to injection"
+	}
+	if s.StopReason != sim.Completed {
+		text += fmt.Sprintf(", before it stopped at %.0f s (%s)", s.DurationS, s.StopReason)
+	}
+	return text + "."
+}
+
+const errorCaption = "RMS error in %, with the bound in brackets (* where some runs did not identify it):"
+
+var errorHeadings = []string{"Rs", "Rt", "τ", "Capacity", "SoC (points)"}
+
+// errorCells gives each RMS error with its bound in brackets.
+func errorCells(s *study.Statistics) (cells []string) {
+	for p := range sim.NumParameters {
+		e := s.Parameter(p)
+		cell := fmt.Sprintf("%s (%s)", rounded(e.RMSPct, 2, ""), rounded(e.BoundPct, 2, ""))
+		if e.Unidentified > 0 {
+			cell += "*"
+		}
+		cells = append(cells, cell)
+	}
+	return append(cells, rounded(s.SoC.RMSEPts, 2, ""))
 }

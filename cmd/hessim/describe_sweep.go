@@ -2,20 +2,90 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
+	"github.com/hessim/hessim/plots"
+	"github.com/hessim/hessim/scenarios/sim"
 	"github.com/hessim/hessim/scenarios/study"
 )
 
-const mostRows = 60
+const (
+	mostRows        = 60
+	strategyCaption = "Losses by part, and the battery's duty. Fade is relative to the battery alone; dp's gain is without injection:"
+)
+
+func sweepHeading(r *study.SweepResult) string {
+	return fmt.Sprintf("%s: %d points on %d seeds", r.Name, len(r.Points), r.Seeds)
+}
+
+// sweepReport is nil for a shard. Its command does not say how the work was split.
+func sweepReport(r *study.SweepResult, scenario string) *plots.Report {
+	if r.Shard != study.Whole {
+		return nil
+	}
+	words := []string{"hessim", "sweep", "scenario.toml", "--seeds", fmt.Sprint(r.Seeds)}
+	for _, a := range r.Axes {
+		words = append(words, "--vary", a.String())
+	}
+	report := &plots.Report{
+		Title: sweepHeading(r), Finding: sweepFinding(r), Command: shellLine(words...), Scenario: scenario,
+		Tables: []plots.Grid{sweepTable(r).headed(errorCaption)},
+	}
+	if r.StrategyAxis() >= 0 {
+		report.Tables = append(report.Tables, strategyTable(r).headed(strategyCaption))
+	}
+	if len(r.Points) > mostRows {
+		report.Notes = []string{fmt.Sprintf("The tables have the first %d points, and points.csv has them all.", mostRows)}
+	}
+	return report
+}
+
+// sweepFinding names the cheapest point and the most accurate, of those that ran to the end.
+func sweepFinding(r *study.SweepResult) string {
+	best := func(measure func(*study.Point) float64) (where string, p *study.Point) {
+		least := math.Inf(1)
+		for k := range r.Points {
+			if x := measure(&r.Points[k]); x < least && r.Points[k].Stopped == 0 {
+				least, p = x, &r.Points[k]
+			}
+		}
+		for k := 0; p != nil && k < len(r.Axes); k++ {
+			where += fmt.Sprintf(", %s = %.60s", r.Axes[k].Key, p.Values[k])
+		}
+		return strings.TrimPrefix(where, ", "), p
+	}
+	where, cheapest := best(func(p *study.Point) float64 { return *p.Mean.SettledLossJ })
+	if cheapest == nil {
+		return "At every point, some runs stopped before the end of the load."
+	}
+	text := fmt.Sprintf("The loss is least, %s, at %s", energy(*cheapest.Mean.SettledLossJ), where)
+	where, surest := best(func(p *study.Point) (product float64) {
+		product = 1
+		for k := range sim.NumParameters {
+			if e := p.Parameter(k); e.Unidentified == 0 && e.RMSPct != nil {
+				product *= *e.RMSPct
+			} else {
+				return math.Inf(1)
+			}
+		}
+		return product
+	})
+	if surest == nil {
+		return text + "; no point identifies all four parameters on every seed."
+	}
+	return text + fmt.Sprintf("; the errors are least, with Rs at %s and capacity at %s, at %s, which loses %s.",
+		percent(surest.Rs.RMSPct), percent(surest.Capacity.RMSPct), where, energy(*surest.Mean.SettledLossJ))
+}
 
 func describeSweep(r *study.SweepResult) string {
 	if r.Shard != study.Whole {
 		return fmt.Sprintf("Shard %s is done, with %d runs. Join the shards with hessim merge.\n", r.Shard, r.Runs)
 	}
-	text := fmt.Sprintf("%s: %d points on %d seeds. RMS error in %%, and in brackets the bound:\n\n%s", r.Name, len(r.Points), r.Seeds, sweepTable(r))
+	text := fmt.Sprintf("%s. %s\n\n%s", sweepHeading(r), errorCaption, sweepTable(r))
 	if r.StrategyAxis() >= 0 {
-		text += "\n" + strategyTable(r).String()
+		text += "\n" + strategyCaption + "\n\n" + strategyTable(r).String()
 	}
 	if len(r.Points) > mostRows {
 		text += fmt.Sprintf("... and %d more points in points.csv\n", len(r.Points)-mostRows)

@@ -38,6 +38,7 @@ from hessim fit, or any scenario. Unless it says otherwise the method is joint.`
 	c.scenario.register(cmd)
 	c.tables.register(cmd)
 	c.results.register(cmd, resultsRoot+"/LOG-estimate")
+	c.results.registerWindow(cmd)
 	return cmd
 }
 
@@ -61,13 +62,16 @@ func (c *estimateCommand) run(cmd *cobra.Command, args []string) error {
 	if err := lab.Check(plan, logs[0]); err != nil {
 		return badInput{err}
 	}
+	recorder, err := c.results.newRecorder(logs[0].TimeS[0], logs[0].TimeS[0]+logs[0].DurationS())
+	if err != nil {
+		return err
+	}
 	folder, err := c.results.open(stem(args[0])+"-estimate", append(s.Files(), args[0])...)
 	if err != nil {
 		return err
 	}
 	defer folder.Close()
 	var result *lab.Estimation
-	recorder := c.results.newRecorder()
 	err = folder.Write("trace.csv", func(w io.Writer) (err error) {
 		trace := sim.NewEstimateWriter(w)
 		result, err = lab.Estimate(cmd.Context(), plan, logs[0], func(r *sim.Row) {
@@ -83,11 +87,17 @@ func (c *estimateCommand) run(cmd *cobra.Command, args []string) error {
 	if s.Estimator.Method.Scheduled() && logs[0].TimeS[0] == 0 {
 		schedule = &plan.Estimator.Schedule
 	}
-	text := fmt.Sprintf("%s: %s estimator, %d rows over %.8g s\n\n%s", args[0], result.Method, result.Rows, result.DurationS, estimatesTable(&result.Estimates))
+	heading := fmt.Sprintf("%s: %s estimator, %d rows over %.8g s", args[0], result.Method, result.Rows, result.DurationS)
+	estimates, fit := estimatesTable(&result.Estimates), ""
 	if result.VoltageRMSEV != nil {
-		text += fmt.Sprintf("\nThe model follows the voltage to %.1f mV RMS.\n", 1e3**result.VoltageRMSEV)
+		fit = fmt.Sprintf("The model follows the voltage to %.1f mV RMS.", 1e3**result.VoltageRMSEV)
 	}
 	return c.results.publish(cmd, folder, outcome{
-		summary: result, warnings: result.Warnings, text: text, figures: func() []plots.Figure { return plots.Estimation(recorder, schedule) },
+		summary: result, warnings: result.Warnings, text: fmt.Sprintf("%s\n\n%s\n%s\n", heading, estimates, fit),
+		figures: func() []plots.Figure { return plots.Estimation(recorder, schedule) },
+		report: &plots.Report{
+			Title: heading, Finding: "The log ends with " + healthAndCharge(&result.Estimates) + ".", Notes: []string{fit},
+			Tables: []plots.Grid{estimates.headed("")}, Scenario: string(s.TOML()),
+		},
 	})
 }

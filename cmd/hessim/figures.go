@@ -39,11 +39,13 @@ func newFiguresCommand() *cobra.Command {
 			}
 			var experiments [3]*plots.Experiment
 			var ocv plant.Formula
+			var resolved string
 			for k, name := range []string{study.Experiment1, study.Experiment2, study.Experiment3} {
 				s, plan, err := new(scenarioFlags).load([]string{name})
 				if err != nil {
 					return err
 				}
+				resolved += fmt.Sprintf("# %s\n%s\n", name, s.TOML())
 				experiments[k], ocv = plots.NewExperiment(plan), plant.Formula(s.Battery.OCV.FormulaV)
 				if _, err := sim.Run(cmd.Context(), plan, sim.Options{OnRow: experiments[k].Add}); err != nil {
 					return err
@@ -54,8 +56,12 @@ func newFiguresCommand() *cobra.Command {
 				return err
 			}
 			return results.publish(cmd, folder, outcome{
-				summary: paper, text: describeClaims(paper) + "\nRMS error in %, and in brackets the bound:\n" + contest.String(),
+				summary: paper, text: describeClaims(paper) + "\n" + errorCaption + "\n" + contest.String(),
 				figures: func() []plots.Figure { return plots.Paper(paper, experiments, ocv) },
+				report: &plots.Report{
+					Title: "Song et al., reproduced in simulation", Finding: claimsFinding(paper), Notes: []string{study.Caveat},
+					Tables: []plots.Grid{claims.headed(""), contest.headed(errorCaption)}, Scenario: resolved,
+				},
 			})
 		},
 	}
@@ -72,6 +78,15 @@ func describeClaims(paper *study.Paper) string {
 	return text
 }
 
+func claimsFinding(paper *study.Paper) string {
+	count := map[study.Verdict]int{}
+	for _, c := range paper.Claims {
+		count[c.Verdict]++
+	}
+	return fmt.Sprintf("Of %d claims tested in simulation over %d seeds, %d hold, %d mostly hold and %d do not.",
+		len(paper.Claims), paper.Seeds, count[study.Holds], count[study.Mostly], count[study.Fails])
+}
+
 func claimsTable(paper *study.Paper) table {
 	t := table{{"The paper's claim", fmt.Sprintf("Ours, over %d seeds", paper.Seeds), "Verdict"}}
 	for _, c := range paper.Claims {
@@ -86,19 +101,4 @@ func contestTable(paper *study.Paper) table {
 		t.add(append([]string{e.Scenario, string(e.Method)}, errorCells(e.Statistics)...)...)
 	}
 	return t
-}
-
-var errorHeadings = []string{"Rs", "Rt", "τ", "Capacity", "SoC (points)"}
-
-// errorCells gives each RMS error with its bound in brackets.
-func errorCells(s *study.Statistics) (cells []string) {
-	for p := range sim.NumParameters {
-		e := s.Parameter(p)
-		cell := fmt.Sprintf("%s (%s)", rounded(e.RMSPct, 2, ""), rounded(e.BoundPct, 2, ""))
-		if e.Unidentified > 0 {
-			cell += "*"
-		}
-		cells = append(cells, cell)
-	}
-	return append(cells, rounded(s.SoC.RMSEPts, 2, ""))
 }

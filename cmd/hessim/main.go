@@ -61,7 +61,9 @@ func newRoot() *cobra.Command {
 		Short: "Simulate a battery/supercapacitor system that identifies its own battery",
 		Example: `  hessim run                                  the default scenario, with figures
   hessim run paper-20c --set seed=7           a built-in scenario, with one change
-  hessim init nedc -o mine.toml               a commented scenario to edit`,
+  hessim init nedc -o mine.toml               a commented scenario to edit
+  hessim tune nedc --target rs=0.6            the least injection that finds Rs to 0.6%
+  hessim fit drive.csv --slow-test c20.csv    your own cell, from its logs`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -74,5 +76,6 @@ func newRoot() *cobra.Command {
 			Use: "version", Short: "Print the version", Args: cobra.NoArgs,
 			Run: func(cmd *cobra.Command, _ []string) { cmd.Println("hessim", version()) },
 		})
+	addCompletions(root)
 	return root
 }

@@ -5,9 +5,9 @@ import (
 	"context"
 	"encoding/json"
 	"io"
-	"math"
 	"path/filepath"
 	"runtime"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
@@ -24,6 +24,8 @@ type outcome struct {
 	text     string
 	warnings []string
 	figures  func() []plots.Figure
+	// report needs only what is particular to the command. Nil writes none.
+	report *plots.Report
 	// alsoPlace is a second folder, whose files go into place with the rest.
 	alsoPlace *output.Folder
 }
@@ -43,10 +45,17 @@ func (f *resultFlags) publish(cmd *cobra.Command, folder *output.Folder, o outco
 	if err := folder.WriteBytes("summary.json", summary); err != nil {
 		return err
 	}
+	var figures []plots.Figure
 	if !f.noPlots {
-		if err := f.draw(cmd.Context(), folder, o.figures()); err != nil {
-			return err
+		if figures = o.figures(); len(figures) == 0 && f.window != "" {
+			o.warnings = append(slices.Clone(o.warnings), "no step falls inside --window, so there are no figures")
 		}
+	}
+	if r := o.report; r != nil {
+		r.Warnings, r.Figures, r.Version, r.Command = o.warnings, figures, version(), cmp.Or(r.Command, commandLine(cmd))
+	}
+	if err := f.draw(cmd.Context(), folder, figures, o.report); err != nil {
+		return err
 	}
 	if err := cmd.Context().Err(); err != nil {
 		return err
@@ -59,7 +68,11 @@ func (f *resultFlags) publish(cmd *cobra.Command, folder *output.Folder, o outco
 			return err
 		}
 	}
-	o.text += "\nResults are in " + f.dir + "\n"
+	o.text += "\nResults are in " + f.dir
+	if o.report != nil {
+		o.text += "; start with report.html"
+	}
+	o.text += "\n"
 	return f.tell(cmd, o)
 }
 
@@ -76,14 +89,6 @@ func (f *resultFlags) tell(cmd *cobra.Command, o outcome) (err error) {
 	return err
 }
 
-// newRecorder returns a recorder for the figures, which keeps nothing if none are wanted.
-func (f *resultFlags) newRecorder() *plots.Recorder {
-	if f.noPlots {
-		return &plots.Recorder{FromS: math.Inf(1)}
-	}
-	return new(plots.Recorder)
-}
-
 func indentedJSON(v any) ([]byte, error) {
 	text, err := json.MarshalIndent(v, "", "  ")
 	return append(text, '\n'), err
@@ -95,10 +100,15 @@ func warn(cmd *cobra.Command, warnings []string) {
 	}
 }
 
-func (f *resultFlags) draw(ctx context.Context, folder *output.Folder, figures []plots.Figure) error {
+func (f *resultFlags) draw(ctx context.Context, folder *output.Folder, figures []plots.Figure, report *plots.Report) error {
 	const mostAtOnce = 3 // each holds a bitmap
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(min(runtime.GOMAXPROCS(0), mostAtOnce))
+	if report != nil {
+		group.Go(func() error {
+			return folder.WritePicture("report.html", func(w io.Writer) error { return report.Write(w, f.style) })
+		})
+	}
 	for _, figure := range figures {
 		for _, format := range f.formats {
 			group.Go(func() error {

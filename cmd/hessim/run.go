@@ -14,52 +14,68 @@ import (
 	"github.com/hessim/hessim/scenarios/sim"
 )
 
+type runCommand struct {
+	scenario scenarioFlags
+	results  resultFlags
+}
+
 func newRunCommand() *cobra.Command {
-	var (
-		scenario scenarioFlags
-		results  resultFlags
-	)
+	var c runCommand
 	cmd := &cobra.Command{
 		Use:   "run [SCENARIO]",
 		Short: "Simulate a scenario, and write its results and figures",
 		Long:  "Simulate a scenario: a TOML file or a built-in name, by default " + scenarios.Default + ".",
 		Example: `  hessim run
-  hessim run charger --format pdf
   hessim run nedc --set injection.scale=0.5 --set seed=7 -o half
+  hessim run charger --format pdf,csv --greyscale --window 0:1200
   hessim run nedc --no-plots --json`,
 		Args: cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			s, plan, err := scenario.load(args)
-			if err != nil {
-				return err
-			}
-			folder, err := results.open(s.Name, s.Files()...)
-			if err != nil {
-				return err
-			}
-			defer folder.Close()
-			if err := folder.WriteBytes("scenario.toml", s.TOML()); err != nil {
-				return err
-			}
-			baseline, err := sim.NewBaseline(cmd.Context(), plan, sim.Options{})
-			if err != nil {
-				return err
-			}
-			recorder := results.newRecorder()
-			summary, err := runToFiles(cmd.Context(), folder, plan, s.TraceEvery, sim.Options{Baseline: baseline, OnRow: recorder.Add})
-			if err != nil {
-				return err
-			}
-			heading := fmt.Sprintf("%s: %s, %s estimator, seed %d, %g s, %s\n\n", s.Name, s.EMS.Strategy, s.Estimator.Method, s.Seed, summary.DurationS, summary.StopReason)
-			return results.publish(cmd, folder, outcome{
-				summary: summary, warnings: summary.Warnings, text: heading + describeRun(summary),
-				figures: func() []plots.Figure { return plots.Run(recorder, plan, summary, baseline) },
-			})
-		},
+		RunE: c.run,
 	}
-	scenario.register(cmd)
-	results.register(cmd, resultsRoot+"/SCENARIO")
+	c.scenario.register(cmd)
+	c.results.register(cmd, resultsRoot+"/SCENARIO")
+	c.results.registerWindow(cmd)
 	return cmd
+}
+
+func (c *runCommand) run(cmd *cobra.Command, args []string) error {
+	s, plan, err := c.scenario.load(args)
+	if err != nil {
+		return err
+	}
+	recorder, err := c.results.newRecorder(0, float64(plan.Demand.Steps())*s.StepS)
+	if err != nil {
+		return err
+	}
+	folder, err := c.results.open(s.Name, s.Files()...)
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	if err := folder.WriteBytes("scenario.toml", s.TOML()); err != nil {
+		return err
+	}
+	if err := folder.Check(); err != nil {
+		return err
+	}
+	baseline, err := sim.NewBaseline(cmd.Context(), plan, sim.Options{})
+	if err != nil {
+		return err
+	}
+	summary, err := runToFiles(cmd.Context(), folder, plan, s.TraceEvery, sim.Options{Baseline: baseline, OnRow: recorder.Add})
+	if err != nil {
+		return err
+	}
+	heading := fmt.Sprintf("%s: %s, %s estimator, seed %d, %.10g s, %s", s.Name, s.EMS.Strategy, s.Estimator.Method, s.Seed, summary.DurationS, summary.StopReason)
+	estimates, totals := estimatesTable(&summary.Estimates), runTable(summary)
+	return c.results.publish(cmd, folder, outcome{
+		summary: summary, warnings: summary.Warnings, text: fmt.Sprintf("%s\n\n%s\n%s", heading, estimates, totals),
+		figures: func() []plots.Figure { return plots.Run(recorder, plan, summary, baseline) },
+		report: &plots.Report{
+			Title: heading, Finding: runFinding(summary), Notes: []string{s.Description}, Scenario: string(s.TOML()),
+			Tables: []plots.Grid{estimates.headed(""), {Rows: totals}},
+		},
+	})
 }
 
 // runToFiles streams trace.csv and measurements.csv while the plan runs.

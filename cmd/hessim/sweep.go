@@ -156,5 +156,6 @@ func publishSweep(cmd *cobra.Command, results *resultFlags, folder *output.Folde
 	}
 	return results.publish(cmd, folder, outcome{
 		summary: r, warnings: r.Warnings, text: describeSweep(r), figures: func() []plots.Figure { return plots.Sweep(r) },
+		report: sweepReport(r, rows.Scenario),
 	})
 }

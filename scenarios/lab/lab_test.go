@@ -75,10 +75,10 @@ func TestRoundTrip(t *testing.T) {
 func TestFitRecoversASimulatedCell(t *testing.T) {
 	const cell = "paper-20c injection.scale=0 load.start_s=0 battery.initial_soc=1 battery.max_voltage_v=4.6 battery.min_voltage_v=0.1 ems.min_soc=0 ems.max_soc=1 " +
 		"estimator.method=joint sensors.voltage_noise_v=0.002 "
-	for extra, want := range map[string][]float64{"": {0.1, 0.03, 15}, " battery.extra_rt_ohm=0.02 battery.extra_tau_s=200": {0.1, 0.03, 15, 0.02, 200}} {
-		slow, _ := simulate(t, load(cell+"load.cycle=discharge load.peak_current_c=0.05 load.duration_s=80000 load.repeat=1 step_s=5 sensors.sample_s=10"+extra))
+	for extra, want := range map[string][]float64{"": {0.1, 0.03, 15}, "battery.extra_rt_ohm=0.02 battery.extra_tau_s=200": {0.1, 0.03, 15, 0.02, 200}} {
+		slow, _ := simulate(t, load(cell+"load.cycle=discharge load.peak_current_c=0.05 load.duration_s=80000 load.repeat=1 step_s=5 sensors.sample_s=10 "+extra))
 		for seed := range 2 {
-			drive, _ := simulate(t, load(cell+fmt.Sprint("load.repeat=9 seed=", seed, extra)))
+			drive, _ := simulate(t, load(cell+fmt.Sprint("load.repeat=9 seed=", seed, " ", extra)))
 			f := must(Fit(t.Context(), Tests{Dynamic: []Log{drive}, Slow: []Log{slow}, Efficiency: 0.98}))
 			got := []Fitted{f.RsOhm}
 			for _, p := range f.Pairs {

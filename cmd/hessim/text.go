@@ -1,0 +1,85 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"text/tabwriter"
+)
+
+// table is rows of text, the first being the headings.
+type table [][]string
+
+func (t *table) add(cells ...string) { *t = append(*t, cells) }
+
+func (t table) String() string {
+	var text strings.Builder
+	w := tabwriter.NewWriter(&text, 0, 0, 3, ' ', 0)
+	for _, row := range t {
+		_, _ = fmt.Fprintln(w, strings.Join(row, "\t")) // a strings.Builder cannot fail
+	}
+	_ = w.Flush()
+	return text.String()
+}
+
+func (t table) markdown() string {
+	var text strings.Builder
+	for k, row := range t {
+		text.WriteString("| " + strings.Join(row, " | ") + " |\n")
+		if k == 0 {
+			text.WriteString(strings.Repeat("|---", len(row)) + "|\n")
+		}
+	}
+	return text.String()
+}
+
+const unknown = "-"
+
+// optional formats a number that may not be known.
+func optional(format string, x *float64, scale float64) string {
+	if x == nil {
+		return unknown
+	}
+	return fmt.Sprintf(format, *x*scale)
+}
+
+// significant writes x to so many figures, without an exponent.
+func significant(x float64, figures int) string {
+	if x == 0 {
+		return "0"
+	}
+	return fmt.Sprintf("%.*f", min(max(figures-1-int(math.Floor(math.Log10(math.Abs(x)))), 0), 9), x)
+}
+
+func energy(joules float64) string {
+	if math.Abs(joules) >= 1e7 {
+		return significant(joules/1e6, 4) + " MJ"
+	}
+	if math.Abs(joules) >= 1e4 {
+		return significant(joules/1e3, 4) + " kJ"
+	}
+	return significant(joules, 3) + " J"
+}
+
+func optionalEnergy(joules *float64) string {
+	if joules == nil {
+		return unknown
+	}
+	return energy(*joules)
+}
+
+// rounded is significant for a number that may not be known.
+func rounded(x *float64, figures int, unit string) string {
+	if x == nil {
+		return unknown
+	}
+	return significant(*x, figures) + unit
+}
+
+func percent(pct *float64) string { return rounded(pct, 2, "%") }
+
+// withSigma writes a value to the second figure of its standard deviation.
+func withSigma(value, sigma float64) string {
+	decimals := min(max(1-int(math.Floor(math.Log10(max(sigma, 1e-6*math.Abs(value), 1e-9)))), 0), 9)
+	return fmt.Sprintf("%.*f ± %.*f", decimals, value, decimals, sigma)
+}
