@@ -10,6 +10,9 @@
 // Time may not run backwards. Rows that share a time are all kept: the interval
 // between them has no length, so it is a jump that carries no charge or energy.
 //
+// A log is also searched for gaps, and its sign is checked against the way that
+// its voltage answers its current. Both are reported and neither is repaired.
+//
 // # Profiles
 //
 // A [Profile] joins its points with straight lines. [Profile.Resample] gives the

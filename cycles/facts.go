@@ -56,7 +56,7 @@ func (t *Table) Facts() Facts {
 		f.Sign = new(t.Sign)
 	}
 	if t.CurrentA != nil {
-		discharged, charged := t.ChargeAh()
+		discharged, charged := t.chargeAh()
 		f.DischargedAh, f.ChargedAh = &discharged, &charged
 	}
 	if t.VoltageV != nil {

@@ -24,8 +24,8 @@ func (p *Profile) DistanceKm() float64 {
 	return metres / 1000
 }
 
-// Steps is how many steps of stepS cover the profile.
-func (p *Profile) Steps(stepS float64) int {
+// steps is how many steps of stepS cover the profile.
+func (p *Profile) steps(stepS float64) int {
 	return max(int(math.Ceil(p.DurationS()/stepS-1e-6)), 1)
 }
 
@@ -33,7 +33,7 @@ func (p *Profile) Steps(stepS float64) int {
 // watts for the others, with v turning speed into power. A last, partial step is
 // filled out with no load, so that every repeat is the same.
 func (p *Profile) Resample(stepS float64, v Vehicle) []float64 {
-	means := make([]float64, p.Steps(stepS))
+	means := make([]float64, p.steps(stepS))
 	step := 0
 	for k := 1; k < len(p.TimeS); k++ {
 		startS, endS := p.TimeS[k-1]-p.TimeS[0], p.TimeS[k]-p.TimeS[0]

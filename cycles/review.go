@@ -75,9 +75,9 @@ func (t *Table) risesOnDischarge() bool {
 	return len(volts) >= fewestRows && floats.Max(volts)-floats.Min(volts) > telling*math.Abs(floats.Max(volts)) && stat.Kendall(chargeAs, volts, nil) > 0.6
 }
 
-// ChargeAh returns the trapezoid sums of the discharge and of the charge current.
+// chargeAh returns the trapezoid sums of the discharge and of the charge current.
 // They run straight across any gap.
-func (p *Profile) ChargeAh() (discharged, charged float64) {
+func (p *Profile) chargeAh() (discharged, charged float64) {
 	for k := 1; k < len(p.CurrentA); k++ {
 		a, b, hours := p.CurrentA[k-1], p.CurrentA[k], (p.TimeS[k]-p.TimeS[k-1])/3600
 		discharged += (max(a, 0) + max(b, 0)) / 2 * hours

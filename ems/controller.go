@@ -158,8 +158,10 @@ func (k *Controller) Split(demandW, supercapV float64, last *plant.Flow, c *plan
 	}
 	// Only the part of a tone's power that averages to zero is set aside. Its
 	// losses are real, and the strategy must make them up.
-	k.toneJ += (k.emfV - 2*k.rsOhm*(last.BatteryA-last.InjectionA)) * last.InjectionA * k.config.StepS
-	if len(k.injector.tones) == 0 {
+	if last.InjectionA != 0 {
+		k.toneJ += (k.emfV - 2*k.rsOhm*(last.BatteryA-last.InjectionA)) * last.InjectionA * k.config.StepS
+	}
+	if len(k.injector.tones) == 0 && k.toneJ != 0 {
 		k.toneJ *= k.toneFade
 		if math.Abs(k.toneJ) < 1e-12 {
 			k.toneJ = 0 // or it would decay into slow, subnormal numbers

@@ -35,7 +35,7 @@ func Solve(c Config, samples []Sample) Estimator {
 
 	// The joint filter ends close to the optimum, and clear of any false one.
 	filter := new(joint)
-	recursive, last, chargeAh := newRestarter(c, filter), g.Prior(), 0.0
+	recursive, last, chargeAh := newRestarter(c, filter, roughSpread, settledSpread), g.Prior(), 0.0
 	for k, s := range samples {
 		last = recursive.Update(s)
 		chargeAh += c.Model.charge(s.MeanCurrentA, s.TimeS-samples[max(k-1, 0)].TimeS)

@@ -33,7 +33,7 @@ func (e *concurrent) start(c *Config) {
 	e.states.start(c, e.est.SoC, 0)
 }
 
-func (e *concurrent) Update(s Sample) Estimate {
+func (e *concurrent) update(s Sample) *Estimate {
 	dtS, f, p := e.clock.tick(&s), &e.states, &e.k.p
 	f.predict(&e.theta, e.est.TauS.Mean, s.MeanCurrentA, dtS)
 	// The state filter's own covariance is that for a known θ. What θ adds to it
@@ -56,7 +56,7 @@ func (e *concurrent) Update(s Sample) Estimate {
 	}
 	e.est.SoC = Value{f.soc, sigma(f.zz + e.socVarianceFromParams())}
 	e.est.VoltageV = f.voltageV(e.theta[paramRs], s.CurrentA)
-	return e.est
+	return &e.est
 }
 
 func (e *concurrent) socVarianceFromParams() (variance float64) {

@@ -31,5 +31,10 @@
 // over everything, and [Batch] fits a whole log at once. A [Bound] says how well
 // any of them could possibly do.
 //
+// # Real cells
+//
+// [Fit] finds a cell's OCV and circuit from its tests. No circuit is a real cell,
+// so [Model.ErrorV] tells a method how far to trust it.
+//
 // An estimator is not safe for concurrent use, and allocates nothing in Update.
 package estimator

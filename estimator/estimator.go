@@ -75,11 +75,11 @@ func New(c Config) (Estimator, error) {
 	case Sequential:
 		e = newSequential(&onePair)
 	case Refined:
-		e = newRestarter(onePair, new(refined))
+		e = newRestarter(onePair, new(refined), settledSpread)
 	case Concurrent:
-		e = newRestarter(onePair, new(concurrent))
+		e = newRestarter(onePair, new(concurrent), roughSpread, settledSpread)
 	case Joint, Batch:
-		e, known = newRestarter(c, new(joint)), nil
+		e, known = newRestarter(c, new(joint), roughSpread, settledSpread), nil
 	default:
 		return nil, fmt.Errorf("unknown estimator %q; expected one of %s", c.Method, strings.Trim(fmt.Sprint(Methods()), "[]"))
 	}

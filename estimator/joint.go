@@ -21,6 +21,7 @@ type joint struct {
 	clock  clock
 	k      kalman
 	pairs  []pairBlock
+	est    Estimate
 	misfit *errorBlock // nil if the model is trusted
 	peakA  float64
 }
@@ -42,7 +43,7 @@ func (e *joint) start(c *Config) {
 	}
 }
 
-func (e *joint) Update(s Sample) Estimate {
+func (e *joint) update(s Sample) *Estimate {
 	dtS, noise := e.clock.tick(&s), e.c.noiseVariance(e.k.x[stateRs])
 	if e.peakA = max(e.peakA, math.Abs(s.CurrentA)); s.AfterGap {
 		s.MeanCurrentA = 0
@@ -120,11 +121,11 @@ func (e *joint) correct(s *Sample, noise float64) {
 	}
 }
 
-func (e *joint) estimate(s *Sample) (est Estimate) {
-	k := &e.k
+func (e *joint) estimate(s *Sample) *Estimate {
+	k, est := &e.k, &e.est
 	est.SoC, est.RsOhm = k.value(stateSoC), k.value(stateRs)
 	est.CapacityAh = e.c.capacity(k.x[stateG], k.p[stateG][stateG])
-	e.pairs[0].report(k, &est)
+	e.pairs[0].report(k, est)
 	ocvV, _ := e.c.Model.OCV.At(k.x[stateSoC])
 	est.VoltageV = ocvV - k.x[stateRs]*s.CurrentA
 	for n := range e.pairs {

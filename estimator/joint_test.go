@@ -72,7 +72,7 @@ func TestJointAgainstMatrices(t *testing.T) {
 		state.AddScaledVec(state, (s.VoltageV-y[0])/variance, &ph)
 		p.RankOne(p, -1/variance, &ph, &ph)
 
-		e.Update(s)
+		e.update(s)
 		for i := range n {
 			approx(t, "state", e.k.x[i], x[i], 1e-6)
 			approx(t, "variance", e.k.p[i][i], p.At(i, i), 1e-5*p.At(i, i)+1e-15)

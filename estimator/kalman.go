@@ -29,15 +29,13 @@ func (k *kalman) reset(r int, mean, variance float64) {
 
 // mix applies P ← F·P·Fᵀ, where F is the identity but for F[r][r] = a and F[r][c] = b.
 func (k *kalman) mix(r int, a float64, c int, b float64) {
-	row, other := k.p[r][:k.n], k.p[c][:k.n]
+	row, other := &k.p[r], &k.p[c]
 	variance := a*a*row[r] + 2*a*b*row[c] + b*b*other[c]
-	for j := range row {
-		row[j] = a*row[j] + b*other[j]
+	for j := range min(k.n, maxStates) {
+		v := a*row[j] + b*other[j]
+		row[j], k.p[j][r] = v, v
 	}
 	row[r] = variance
-	for j, v := range row {
-		k.p[j][r] = v
-	}
 }
 
 // unrolled is the size of a filter with one pair. Nearly every run spends much of

@@ -47,13 +47,13 @@ func (e *refined) start(c *Config) {
 	e.pair = newPairBlock(&e.k, statePairs, plant.RC{RtOhm: c.Initial.RtOhm, TauS: c.Initial.TauS}, &c.Initial)
 }
 
-func (e *refined) Update(s Sample) Estimate {
+func (e *refined) update(s Sample) *Estimate {
 	if e.tracking {
-		return e.step3.Update(s)
+		return e.step3.update(s)
 	}
 	if !e.clock.started && e.c.Model.onKnee(s.VoltageV) {
 		e.tracking = true
-		return e.step3.Update(s)
+		return e.step3.update(s)
 	}
 	dtS := e.clock.tick(&s)
 	drop := e.c.socDrop(s.MeanCurrentA, dtS)
@@ -63,7 +63,7 @@ func (e *refined) Update(s Sample) Estimate {
 	switch entering := step != e.step; {
 	case step == Step3:
 		e.handOver()
-		return e.step3.Update(s)
+		return e.step3.update(s)
 	case step == Between:
 	case entering:
 		e.enter(step, &s)
@@ -72,7 +72,7 @@ func (e *refined) Update(s Sample) Estimate {
 		e.level.add(&s, dtS)
 	}
 	e.step = step
-	return e.est
+	return &e.est
 }
 
 func (e *refined) enter(step Step, s *Sample) {
@@ -124,7 +124,8 @@ func (e *refined) handOver() {
 		l.inform(to, 0)
 		curve := chord(e.c.Model.OCV, to.k.x[stateSoC], l.socVariance()+to.k.p[stateSoC][stateSoC])
 		to.k = before
-		if curve.slopeV > e.c.Model.typicalSlopeV()/10 {
+		// On a real cell, slow polarisation would pass for part of that slope.
+		if e.c.Model.ErrorV == 0 && curve.slopeV > e.c.Model.typicalSlopeV()/10 {
 			e.inheritCapacity(curve.slopeV)
 		}
 		l.inform(to, curve.variance)

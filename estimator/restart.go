@@ -15,8 +15,9 @@ type restarter struct {
 
 // restartable is a filter that can start again, in place, from its Config.
 type restartable interface {
-	Estimator
 	start(*Config)
+	// update returns the filter's own estimate, which is not copied for each layer.
+	update(Sample) *Estimate
 }
 
 const (
@@ -24,21 +25,24 @@ const (
 	// The pair starts again with this relative sigma. It is wider than the one
 	// reached, so that the earlier pass is hardly counted twice.
 	restartSpread = 0.35
+	// It starts again once roughly right, and once settled. A filter that is slow
+	// to settle from poor guesses needs both.
+	roughSpread, settledSpread = 0.25, 0.1
 )
 
-func newRestarter(c Config, filter restartable) *restarter {
+func newRestarter(c Config, filter restartable, spreads ...float64) *restarter {
 	r := &restarter{config: c, filter: filter}
 	filter.start(&r.config)
 	if c.Initial.TauSpread > restartSpread && c.Initial.ResistanceSpread > restartSpread {
-		r.early, r.ahead = make([]Sample, 0, maxEarlySamples), []float64{0.25, 0.1}
+		r.early, r.ahead = make([]Sample, 0, maxEarlySamples), spreads
 	}
 	return r
 }
 
 func (r *restarter) Update(s Sample) Estimate {
-	e := r.filter.Update(s)
+	e := r.filter.update(s)
 	if len(r.ahead) == 0 {
-		return e
+		return *e
 	}
 	r.early = append(r.early, s)
 	if spread := r.ahead[0]; e.RtOhm.Sigma < spread*e.RtOhm.Mean && e.TauS.Sigma < spread*e.TauS.Mean {
@@ -48,10 +52,10 @@ func (r *restarter) Update(s Sample) Estimate {
 	if len(r.ahead) == 0 || len(r.early) == maxEarlySamples {
 		r.early, r.ahead = nil, nil
 	}
-	return e
+	return *e
 }
 
-func (r *restarter) replay(e Estimate) Estimate {
+func (r *restarter) replay(e *Estimate) *Estimate {
 	g := &r.config.Initial
 	g.RtOhm, g.TauS, g.ResistanceSpread, g.TauSpread = e.RtOhm.Mean, e.TauS.Mean, restartSpread, restartSpread
 	g.RsOhm = max(e.RsOhm.Mean, e.RsOhm.Sigma)
@@ -61,7 +65,7 @@ func (r *restarter) replay(e Estimate) Estimate {
 	}
 	r.filter.start(&r.config)
 	for _, early := range r.early {
-		e = r.filter.Update(early)
+		e = r.filter.update(early)
 	}
 	return e
 }

@@ -91,9 +91,11 @@ type Battery struct {
 	// The parts of meanOhm and endOhm that do not depend on the state.
 	fixedMeanOhm, fixedEndOhm, slopeOhmPerV float64
 
-	soc      float64
-	ocvV     float64
-	voltageV float64
+	soc          float64
+	ocvV         float64
+	cubic        *[4]float64 // of the OCV, at soc
+	segmentStart float64
+	voltageV     float64
 	// Over the coming step, the mean voltage is meanV − meanOhm·i and the
 	// final one is endV − endOhm·i.
 	meanV, meanOhm, endV, endOhm float64
@@ -134,7 +136,14 @@ func (b *Battery) setCircuit() {
 }
 
 func (b *Battery) lookAhead() {
-	v, slope := b.pack.OCV.At(b.soc)
+	// The state of charge stays on one cubic for many steps, so that is kept.
+	t := b.soc*ocvSegments - b.segmentStart
+	if !(t >= 0 && t < 1) || b.cubic == nil {
+		var k int
+		k, t = locate(b.soc)
+		b.cubic, b.segmentStart = &b.pack.OCV.cubic[k], float64(k-1)
+	}
+	v, slope := onCubic(b.cubic, t)
 	b.ocvV = v * b.series
 	meanV := b.ocvV + b.hysteresisV
 	endV := meanV

@@ -22,7 +22,7 @@ const (
 // Add takes a current of either sign, as a multiple of capacity per hour.
 func (g *FadeGauge) Add(rateC, durationS float64) {
 	rateC = math.Abs(rateC)
-	g.rateSeconds[min(uint(rateC*binsPerC+0.5), fadeBins-1)] += rateC * durationS
+	g.rateSeconds[min(uint(int(rateC*binsPerC+0.5)), fadeBins-1)] += rateC * durationS
 }
 
 // Pct returns the fade at a temperature. Damage adds up in its 1/0.55th power.

@@ -22,7 +22,10 @@ type OCV struct {
 // At returns the voltage and its slope, in volts per unit of state of charge.
 func (o *OCV) At(soc float64) (voltageV, slopeV float64) {
 	k, t := locate(soc)
-	c := &o.cubic[k]
+	return onCubic(&o.cubic[k], t)
+}
+
+func onCubic(c *[4]float64, t float64) (voltageV, slopeV float64) {
 	// In two halves that do not wait for each other: each step waits for this.
 	return c[0] + t*c[1] + t*t*(c[2]+t*c[3]), ocvSegments * (c[1] + t*(2*c[2]+t*(3*c[3])))
 }

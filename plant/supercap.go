@@ -90,7 +90,14 @@ func (s *Supercap) powerAt(currentA float64) float64 {
 
 func (s *Supercap) currentFor(powerW float64) float64 {
 	if s.linear() {
-		return sourceCurrent(s.voltageV, s.bank.ESROhm+s.voltsPer/2, powerW)
+		// The root is (P/V)·(1 + x + 2x² + 5x³ + …) in x = R·P/V², which is nearly
+		// always small. Each step waits for this, and the series is the quicker.
+		ohm, perV := s.bank.ESROhm+s.voltsPer/2, 1/s.voltageV
+		if x := ohm * perV * perV * powerW; x > -0.005 && x < 0.005 {
+			x2 := x * x
+			return powerW * perV * ((1 + x) + x2*(2+5*x) + x2*x2*(14+42*x))
+		}
+		return sourceCurrent(s.voltageV, ohm, powerW)
 	}
 	const mostRounds = 50
 	currentA := 0.0

@@ -17,7 +17,7 @@ import (
 // Estimation returns the figures of an estimator's run on a measured log, the
 // overview first. schedule is nil where there are no steps to shade.
 func Estimation(r *Recorder, schedule *estimator.Schedule) []Figure {
-	if r.Empty() {
+	if r.empty() {
 		return nil
 	}
 	t := timeline{r, schedule}

@@ -154,8 +154,8 @@ func (r *Recorder) sliceAt(timeS float64) *slice {
 	return &r.slices[int(elapsedS/r.widthS+1e-6)]
 }
 
-// Empty reports that no row fell inside the window.
-func (r *Recorder) Empty() bool { return r.slices == nil }
+// empty reports that no row fell inside the window.
+func (r *Recorder) empty() bool { return r.slices == nil }
 
 // signal is one channel through time, in the units to be plotted.
 type signal struct{ time, lo, mean, hi []float64 }

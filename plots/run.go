@@ -11,7 +11,7 @@ import (
 
 // Run returns the figures of a simulation, the overview first, or none if r is empty.
 func Run(r *Recorder, p *scenarios.Plan, s *sim.Summary, b *sim.Baseline) []Figure {
-	if r.Empty() {
+	if r.empty() {
 		return nil
 	}
 	t := timeline{r, &p.Estimator.Schedule}

@@ -42,18 +42,15 @@ const (
 	NumParameters
 )
 
-var parameters = [NumParameters]struct{ name, key, needs string }{
-	Rs:       {"rs", "rs_ohm", "a current that changes quickly"},
-	Rt:       {"rt", "rt_ohm", "a current that changes over several time constants"},
-	Tau:      {"tau", "tau_s", "a current that changes over about one time constant"},
-	Capacity: {"capacity", "capacity_ah", "a net charge or discharge where the OCV has a slope"},
+var parameters = [NumParameters]struct{ name, needs string }{
+	Rs:       {"rs", "a current that changes quickly"},
+	Rt:       {"rt", "a current that changes over several time constants"},
+	Tau:      {"tau", "a current that changes over about one time constant"},
+	Capacity: {"capacity", "a net charge or discharge where the OCV has a slope"},
 }
 
 // String returns the short name: rs, rt, tau or capacity.
 func (p Parameter) String() string { return parameters[p].name }
-
-// Key returns the name with its unit, as in summary.json.
-func (p Parameter) Key() string { return parameters[p].key }
 
 // Of picks the parameter out of an estimate.
 func (p Parameter) Of(e *estimator.Estimate) estimator.Value {

@@ -154,7 +154,9 @@ func (l *loop) timeS() float64 { return float64(l.steps) / l.stepsPerS }
 func (l *loop) refreshRow() {
 	r, b, cell := &l.row, l.bus.Battery, l.bus.Battery.Condition()
 	r.TimeS, r.BatteryV, r.TemperatureC = l.timeS(), b.VoltageV(), cell.TemperatureC
-	r.Truth = Truth{min(max(b.SoC(), 0), 1), cell.RsOhm, cell.Pairs[0].RtOhm, cell.Pairs[0].TauS, cell.CapacityAh}
+	t := &r.Truth // a field at a time, which is quicker than by way of a copy
+	t.SoC, t.RsOhm, t.CapacityAh = min(max(b.SoC(), 0), 1), cell.RsOhm, cell.CapacityAh
+	t.RtOhm, t.TauS = cell.Pairs[0].RtOhm, cell.Pairs[0].TauS
 }
 
 // sample reads one cell's sensors and passes the reading on.
@@ -167,7 +169,8 @@ func (l *loop) sample() {
 		MeanCurrentA: l.sampleSumA / (parallel * float64(averaged)),
 	}
 	seen := l.meter.Read(truth, averaged)
-	r.Sample = estimator.Sample{TimeS: r.TimeS, VoltageV: seen.VoltageV, CurrentA: seen.CurrentA, MeanCurrentA: seen.MeanCurrentA}
+	s := &r.Sample
+	s.TimeS, s.VoltageV, s.CurrentA, s.MeanCurrentA = r.TimeS, seen.VoltageV, seen.CurrentA, seen.MeanCurrentA
 	r.Estimate = l.estimator.Update(r.Sample)
 	l.controller.Observe(&r.Sample, &r.Estimate)
 	l.steeringSoC = r.Estimate.SoC.Mean

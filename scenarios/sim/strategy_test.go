@@ -43,7 +43,7 @@ func TestStrategiesAgainstTheOptimum(t *testing.T) {
 				t.Parallel()
 				spec := system + " injection.scale=0"
 				if cycle != "" {
-					spec += cycleFile(t, cycle) + " load.repeat=3"
+					spec += cycleFile(t, cycle)
 				}
 				costJ := map[ems.Name]float64{}
 				for _, name := range []ems.Name{ems.DP, ems.BatteryOnly, ems.LowPass, ems.Rule, ems.MPC} {

@@ -84,13 +84,13 @@ func (s *Statistics) Parameter(p sim.Parameter) *Errors {
 	return [...]*Errors{&s.Rs, &s.Rt, &s.Tau, &s.Capacity}[p]
 }
 
-// average is a running mean of the values that are known.
-type average struct{ count, mean float64 }
+// average is the mean of the values that are known.
+type average struct{ count, sum float64 }
 
 func (a *average) add(x *float64) {
 	if x != nil {
 		a.count++
-		a.mean += (*x - a.mean) / a.count
+		a.sum += *x
 	}
 }
 
@@ -106,7 +106,7 @@ func (a *average) value() *float64 {
 	if a.count == 0 {
 		return nil
 	}
-	return new(a.mean)
+	return new(a.sum / a.count)
 }
 
 // pairing ties a field of Means to the figure that it averages.

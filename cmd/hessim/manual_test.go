@@ -1,0 +1,128 @@
+package main
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/hessim/hessim/scenarios"
+)
+
+var update = flag.Bool("update", false, "rewrite docs/keys.md")
+
+func readPage(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return strings.ReplaceAll(string(text), "\r\n", "\n")
+}
+
+func manual() []string {
+	pages, _ := filepath.Glob("../../docs/*.md")
+	return append(pages, "../../README.md")
+}
+
+var (
+	fenced    = regexp.MustCompile("(?s)```(sh|toml)\n(.*?)```")
+	hessimRun = regexp.MustCompile(`(?m)^(?:hessim|go run ./cmd/hessim) ([^#\n]*)`)
+)
+
+// The commands run in one folder, each once. A TOML block is the file that its first line names.
+func TestDocumentedCommands(t *testing.T) {
+	t.Parallel()
+	var commands []string
+	files := ""
+	for _, page := range manual() {
+		for _, block := range fenced.FindAllStringSubmatch(readPage(t, page), -1) {
+			if name, _, _ := strings.Cut(block[2], "\n"); block[1] == "toml" {
+				files += fmt.Sprintf("-- %s --\n%s", strings.TrimPrefix(name, "# "), block[2])
+			}
+			for _, m := range hessimRun.FindAllStringSubmatch(block[2], -1) {
+				// The paper's claims need no more seeds to show that the command runs.
+				if line := "exec hessim " + regexp.MustCompile(`^figures$`).ReplaceAllString(m[1], "figures --seeds 2 --no-plots"); !slices.Contains(commands, line) {
+					commands = append(commands, line)
+				}
+			}
+		}
+	}
+	script := filepath.Join(t.TempDir(), "manual.txtar")
+	if err := os.WriteFile(script, []byte(strings.Join(commands, "\n")+"\n"+files), 0o666); err != nil || len(commands) < 20 {
+		t.Fatalf("%d commands: %v", len(commands), err)
+	}
+	testscript.Run(t, testscript.Params{Files: []string{script}})
+}
+
+func TestLinksLeadSomewhere(t *testing.T) {
+	for _, page := range manual() {
+		for _, m := range regexp.MustCompile(`\]\(([^)#]*)#?([^)]*)\)`).FindAllStringSubmatch(readPage(t, page), -1) {
+			target := readPage(t, filepath.Join(filepath.Dir(page), m[1]))
+			if m[2] != "" && !strings.Contains(strings.ToLower(target), "# "+strings.ReplaceAll(m[2], "-", " ")+"\n") {
+				t.Errorf("%s: %s has no heading %q", page, m[1], m[2])
+			}
+		}
+	}
+}
+
+// units gives the unit that ends a key's name, the longest endings first.
+var units = [][2]string{
+	{"temperature_c", "°C"}, {"ambient_c", "°C"}, {"_j_per_k", "J/K"}, {"_k_per_w", "K/W"}, {"_f_per_v", "F/V"}, {"_ohm", "Ω"}, {"_pct", "%"},
+	{"_ah", "Ah"}, {"_hz", "Hz"}, {"_kg", "kg"}, {"_m2", "m²"}, {"_a", "A"}, {"_c", "C-rate"}, {"_f", "F"}, {"_s", "s"}, {"_v", "V"}, {"_w", "W"},
+}
+
+func TestKeysPage(t *testing.T) {
+	s, err := scenarios.Load(scenarios.Default)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.Description = ""
+	page, section := "# Scenario keys\n\nThe defaults are those of `nedc`. [Scenarios](scenarios.md) explains `base` and the rules.\n", "-"
+	for _, k := range s.Keys() {
+		if group := k.Name[:max(strings.IndexByte(k.Name, '.'), 0)]; group != section {
+			if section = group; group != "" {
+				page += "\n## " + group + "\n"
+			}
+			page += "\n| Key | Unit | Default | Meaning | Takes |\n|---|---|---|---|---|\n"
+		}
+		unit := ""
+		if n := slices.IndexFunc(units, func(u [2]string) bool { return strings.HasSuffix(k.Name, u[0]) }); n >= 0 {
+			unit = units[n][1]
+		}
+		page += fmt.Sprintf("| `%s` | %s | `%s` | %s | %s |\n", k.Name, unit, k.Value, k.Meaning, strings.Replace(k.Accepts, "a number from ", "", 1))
+	}
+	const path = "../../docs/keys.md"
+	if *update && os.WriteFile(path, []byte(page), 0o666) != nil {
+		t.Fatal("cannot write " + path)
+	}
+	if diff := cmp.Diff(readPage(t, path), page); diff != "" {
+		t.Errorf("run this test with -update:\n%s", diff)
+	}
+}
+
+func TestOutputsPageNamesEveryColumn(t *testing.T) {
+	page, dir := readPage(t, "../../docs/outputs.md"), t.TempDir()
+	for command, file := range map[string]string{"run": "trace.csv", "sweep --seeds 1 --vary step_s=0.1": "runs.csv"} {
+		root := newRoot()
+		root.SetOut(new(strings.Builder))
+		root.SetErr(new(strings.Builder))
+		root.SetArgs(append(strings.Fields(command), "--no-plots", "-o", dir))
+		if execute(t.Context(), root) != 0 {
+			t.Fatal(command, " failed")
+		}
+		header, _, _ := strings.Cut(readPage(t, filepath.Join(dir, file)), "\n")
+		for _, name := range strings.FieldsFunc(strings.TrimPrefix(header, "step_s"), func(r rune) bool { return r == ',' || r == '.' }) {
+			if !strings.Contains(page, "`"+name+"`") {
+				t.Errorf("%s of %s is not in the manual", name, file)
+			}
+		}
+	}
+}
