@@ -37,6 +37,9 @@ var (
 	hessimRun = regexp.MustCompile(`(?m)^(?:hessim|go run ./cmd/hessim) ([^#\n]*)`)
 )
 
+// lighter shortens the two long commands, whose results have tests of their own.
+var lighter = map[string]string{"figures": " --seeds 2 --no-plots", "tune": " --seeds 20 --set load.repeat=1"}
+
 // The commands run in one folder, each once. A TOML block is the file that its first line names.
 func TestDocumentedCommands(t *testing.T) {
 	t.Parallel()
@@ -48,8 +51,8 @@ func TestDocumentedCommands(t *testing.T) {
 				files += fmt.Sprintf("-- %s --\n%s", strings.TrimPrefix(name, "# "), block[2])
 			}
 			for _, m := range hessimRun.FindAllStringSubmatch(block[2], -1) {
-				// The paper's claims need no more seeds to show that the command runs.
-				if line := "exec hessim " + regexp.MustCompile(`^figures$`).ReplaceAllString(m[1], "figures --seeds 2 --no-plots"); !slices.Contains(commands, line) {
+				line := "exec hessim " + m[1] + lighter[strings.Fields(m[1])[0]]
+				if !slices.Contains(commands, line) {
 					commands = append(commands, line)
 				}
 			}
