@@ -44,18 +44,21 @@ var currentUnits = []unit{
 	{"uA microampere", 1e-6}, {"kA", 1e3},
 }
 
+// stampNames are the columns that give the time of day, and not of the test.
+const stampNames = "unixtime datetime timestamp absolutetime realtime dpttime systime zeitstempel date"
+
 var vocabularies = [numQuantities]vocabulary{
 	timeQuantity: {"time",
-		"testtime totaltime cumulativetime progtime programtime runtime elapsedtime test+ time elapsed cyc+ t zeit + " +
-			"unixtime datetime timestamp absolutetime realtime dpttime date",
+		"testtime totaltime cumulativetime progtime progrzeit programtime programduration runtime elapsedtime test+ time elapsed cyc+ t+ zeit + " +
+			stampNames + " t",
 		[]unit{
-			{"s sec secs second seconds hhmmss hmmss hminsms hmins", 1}, {"ms msec millisecond milliseconds", 1e-3},
-			{"min mins minute minutes", 60}, {"h hr hrs hour hours", 3600}, {"d day days", 86400},
+			{"s sec secs second seconds hhmmss hmmss hminsms hmins hms sek", 1}, {"ms msec millisecond milliseconds", 1e-3},
+			{"min mins minute minutes", 60}, {"h hr hrs hour hours std", 3600}, {"d day days", 86400},
 		}},
-	currentQuantity:     {"current", "current batterycurrent cellcurrent i cur curr battery+ strom +", currentUnits},
+	currentQuantity:     {"current", "current batterycurrent cellcurrent currentmeasured i cur curr battery+ strom +", currentUnits},
 	meanCurrentQuantity: {"mean current", "meancurrent", currentUnits},
 	voltageQuantity: {"voltage",
-		"ocv opencircuitvoltage voltage terminalvoltage cellvoltage batteryvoltage ecell ewe potential vol u v battery+ spannung +",
+		"voltage terminalvoltage cellvoltage batteryvoltage voltagemeasured ecell ewe eweece potential volt vol u v battery+ spannung + ocv opencircuitvoltage",
 		[]unit{{"V volt volts", 1}, {"mV mvolts millivolt millivolts", 1e-3}}},
 	speedQuantity: {"speed", "speed targetspeed vehiclespeed velocity cyc+ v+ +", []unit{
 		{"km/h kph kmph kmhr", 1 / kmhPerMps}, {"m/s mps meterspersecond metrespersecond", 1}, {"mph mih", 0.44704},
@@ -63,7 +66,7 @@ var vocabularies = [numQuantities]vocabulary{
 	gradeQuantity: {"grade", "grade cycgrade roadgrade", []unit{{"fraction", 1}, {"% pct percent", 0.01}}},
 	powerQuantity: {"power", "power demand p+ +", []unit{{"W watt watts", 1}, {"kW kilowatt", 1e3}, {"mW", 1e-3}}},
 	socQuantity:   {"SoC", "soc stateofcharge z", []unit{{"fraction", 1}, {"% pct percent", 0.01}}},
-	stateQuantity: {"state", "state md status steptype mode", nil},
+	stateQuantity: {"state", "state md status zustand steptype stepname mode", nil},
 }
 
 // format is a maker's export, known by the start of a header that only it has.
@@ -76,11 +79,13 @@ type format struct {
 var (
 	plainFormat = format{name: "plain table", sign: DischargePositive}
 	formats     = []format{
-		{"Battery Data Format", []string{"test time /", "test time second"}, ChargePositive},
-		{"Maccor", []string{"rec#", "cyc#", "amp-hr", "test (sec", "test (min", "dpt time"}, ChargePositive},
-		{"Neware", []string{"datapoint", "total time", "cumulative time", "record id", "record index"}, ChargePositive},
+		{"Battery Data Format", []string{"test time /", "test time second", "current ampere", "current / a"}, ChargePositive},
+		{"Maccor", []string{"rec#", "cyc#", "amp-hr", "test (sec", "test (min", "test time (hr", "dpt time"}, ChargePositive},
+		{"Bitrode", []string{"loop counter", "data acquisition flag"}, ChargePositive},
+		{"Landt", []string{"testtime/", "systime", "date time iso string"}, ChargePositive},
+		{"Neware", []string{"datapoint", "total time", "cumulative time", "record id", "record index", "record number"}, ChargePositive},
 		{"BioLogic", []string{"ecell/", "ewe/", "<ewe>/", "<i>/", "i/ma"}, ChargePositive},
-		{"Digatron", []string{"prog time", "program time"}, ChargePositive},
+		{"Digatron", []string{"prog time", "program time", "progr. zeit", "program duration", "ahaccu", "whaccu"}, ChargePositive},
 		{"Basytec", []string{"~time", "t-step[", "t-set["}, ChargePositive},
 		{"Novonix", []string{"run time (h"}, ChargePositive},
 		{"Arbin", []string{"data point", "test time(", "test time (", "step index"}, ChargePositive},
@@ -91,7 +96,9 @@ var (
 
 func recogniseFormat(headers []string) format {
 	// Our own names keep our own sign, whatever stands beside them.
-	if slices.ContainsFunc(headers, func(h string) bool { return strings.EqualFold(h, "time_s") }) {
+	if slices.ContainsFunc(headers, func(h string) bool {
+		return slices.Contains([]string{"time_s", "time_ms", "time_min", "time_h"}, strings.ToLower(h))
+	}) {
 		return plainFormat
 	}
 	for _, f := range formats {

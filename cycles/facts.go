@@ -44,11 +44,7 @@ func (t *Table) Facts() Facts {
 	if t.TimeS != nil {
 		f.DurationS = new(t.DurationS())
 	}
-	for k := 1; k < len(t.TimeS); k++ {
-		if t.TimeS[k] == t.TimeS[k-1] {
-			f.RepeatedTimes++
-		}
-	}
+	f.RepeatedTimes = t.repeatedTimes()
 	for _, row := range t.Gaps {
 		f.Gaps = append(f.Gaps, Gap{t.TimeS[row-1], t.TimeS[row]})
 	}

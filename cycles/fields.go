@@ -15,8 +15,30 @@ const delimiters = "\t;,| "
 func splitFields(line string, delimiter byte, cells []string) []string {
 	cells = cells[:0]
 	if delimiter == ' ' {
-		line = strings.Join(strings.Fields(line), " ")
+		return joinWords(splitAt(strings.Join(strings.Fields(line), " "), ' ', cells))
 	}
+	return splitAt(line, delimiter, cells)
+}
+
+// joinWords puts a unit in brackets back with its name, and a clock with its date.
+func joinWords(words []string) []string {
+	cells := words[:0]
+	for _, word := range words {
+		last := len(cells) - 1
+		isUnit := last >= 0 && strings.IndexAny(word, "([") == 0 && strings.IndexAny(cells[last], "([") < 0
+		isClock := last >= 0 && (strings.Contains(word, ":") && dateOnly.MatchString(cells[last]) || word == "AM" || word == "PM")
+		if isUnit || isClock {
+			cells[last] += " " + word
+		} else {
+			cells = append(cells, word)
+		}
+	}
+	return cells
+}
+
+var dateOnly = regexp.MustCompile(`^\d+[-/.]\d+[-/.]\d+$`)
+
+func splitAt(line string, delimiter byte, cells []string) []string {
 	for {
 		rest := strings.TrimLeft(line, " ")
 		from := 0

@@ -30,9 +30,21 @@ type layout struct {
 	indent int
 	// rival is a second column with as good a claim as one that was chosen.
 	rival error
+	// doubtful marks what looks like a log whose current or voltage was not found.
+	doubtful bool
 }
 
 func (l *layout) has(q quantity) bool { return l.sources[q].index >= 0 }
+
+// stampHeader is the header of a column of stamps other than the time in use, or empty.
+func (l *layout) stampHeader() string {
+	for k, header := range l.headers {
+		if _, _, ok := (&vocabulary{names: stampNames, units: vocabularies[timeQuantity].units}).match(fold(header)); ok && k != l.sources[timeQuantity].index {
+			return header
+		}
+	}
+	return ""
+}
 
 // findLayout finds the first line that names the columns of a wanted table.
 func findLayout(head []string, o *Options) (*layout, error) {
@@ -79,11 +91,10 @@ func headerCandidates(line string) []candidate {
 	}
 	// The EPA's two headers hold commas and spaces, and only a space parts them.
 	const longestPair = 80
-	for k := range len(line) {
-		if line[k] == ' ' && len(line) <= longestPair {
-			if halves := []string{trim(line[:k]), trim(line[k+1:])}; !strings.ContainsAny(line, "\t;") {
-				all = append(all, candidate{headers: halves})
-			}
+	pair := unquote(strings.TrimRight(line, "\t;, ")) // a spreadsheet pads it out
+	for k := range len(pair) {
+		if pair[k] == ' ' && len(pair) <= longestPair && !strings.ContainsAny(pair, "\t;") {
+			all = append(all, candidate{headers: []string{trim(pair[:k]), trim(pair[k+1:])}})
 		}
 	}
 	return all
@@ -112,7 +123,7 @@ func identify(headers []string, o *Options) *layout {
 			case !ok:
 			case !l.has(q) || rank < best:
 				l.sources[q], best = source{k, stated}, rank
-			case rank == best && q != stateQuantity && q != powerQuantity && stated == l.sources[q].unit:
+			case rank == best && q != stateQuantity && q != powerQuantity && strings.EqualFold(headers[k], headers[l.sources[q].index]):
 				l.rival = fmt.Errorf("columns %d and %d are both %q; expected one %s column, so rename one or choose it by number",
 					l.sources[q].index+1, k+1, headers[k], v.label)
 			}
@@ -152,6 +163,8 @@ func (l *layout) choose(want Kind) bool {
 	cycler := l.has(currentQuantity) && l.has(voltageQuantity)
 	may := func(k Kind) bool { return want == AnyKind || want == k }
 	var used []quantity
+	l.doubtful = want == AnyKind && !cycler && !l.has(speedQuantity) && (l.has(voltageQuantity) && !l.has(socQuantity) ||
+		slices.ContainsFunc(l.headers, func(h string) bool { return strings.Contains(fold(h), "volt") && !l.has(voltageQuantity) }))
 	switch {
 	case may(LogKind) && timed && cycler:
 		l.kind, used = LogKind, []quantity{timeQuantity, currentQuantity, meanCurrentQuantity, voltageQuantity, stateQuantity}
@@ -244,8 +257,9 @@ func (l *layout) settleUnits(head []string, o *Options) error {
 		return fmt.Errorf("line %d: %w", l.line+1, l.rival)
 	}
 	var below []string
-	if l.line >= 0 && l.firstRow < len(head) {
-		below = splitFields(head[l.firstRow], l.delimiter, nil)
+	next := l.firstRow
+	for ; l.line >= 0 && next < len(head) && blank(below); next++ {
+		below = splitFields(head[next], l.delimiter, nil)
 	}
 	unitsRow := !slices.ContainsFunc(below, startsNumber)
 	for q := range stateQuantity {
@@ -254,14 +268,14 @@ func (l *layout) settleUnits(head []string, o *Options) error {
 		if s.index < 0 {
 			continue
 		}
-		if unitsRow && s.index < len(below) && fold(below[s.index]) != "" && !strings.HasPrefix(below[0], "#") {
+		if unitsRow && s.index < len(below) && fold(below[s.index]) != "" {
 			u, ok := v.findUnit(fold(below[s.index]))
 			if ok {
-				l.firstRow = l.line + 2
+				l.firstRow = next
 			}
 			if ok && s.unit.factor == 0 {
 				s.unit = u
-			} else if given == "" && s.unit.factor == 0 && q != timeQuantity {
+			} else if given == "" && s.unit.factor == 0 && q != timeQuantity && !comment(below[0]) {
 				given = below[s.index]
 			}
 		}
@@ -297,6 +311,6 @@ func noHeaderError(nearest *layout, o *Options) error {
 			known = append(known, vocabularies[q].label)
 		}
 	}
-	return fmt.Errorf("line %d: of the columns %.200q only %s could be recognised; expected columns such as %s",
+	return fmt.Errorf("line %d: of the columns %.200q only %s could be read; expected numbers under columns such as %s, or name them with --time-column and its like",
 		nearest.line+1, strings.Join(nearest.headers, ", "), strings.Join(known, " and "), expected)
 }

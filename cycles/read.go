@@ -20,6 +20,13 @@ const (
 // xlsx workbook. Its errors name the file, and the line where there is one.
 func Read(path string, o Options) (*Table, error) {
 	t, err := readFile(path, &o)
+	if back := new(backwardsError); errors.As(err, back) && back.stampHeader != "" && o.Time.Name == "" {
+		o.Time.Name = back.stampHeader
+		if stamped, failed := readFile(path, &o); failed == nil {
+			t, err = stamped, nil
+			t.warn("the column of times restarts, so %q was read in its place", back.stampHeader)
+		}
+	}
 	if pathErr := new(fs.PathError); errors.As(err, &pathErr) {
 		err = pathErr.Err
 	}

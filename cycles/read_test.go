@@ -50,11 +50,17 @@ var spellings = map[string]string{
 	"Maccor":          "Today's Date 01/02/2020\nRec#\tTestTime\tmAmps\tVolts\tState\n1\t 0d 00:00:0\t0\t3700\tR\n2\t 0d 00:00:1.5\t2500\t3550\tD\n3\t 0d 00:00:3\t1250\t3800\tC\n",
 	"Neware": "Cycle Index,Chg. Cap.(Ah)\n,Step Index,Step Type\n,,DataPoint,Time,Total Time,Current(A),Voltage(V)\n1,0.5\n,1,Rest\n" +
 		",,1,00:00:00,00:00:00,0,3.7\n,2,CC DChg\n,,2,00:00:00,00:00:01.5,-2.5,3.55\n,,3,00:00:00,00:00:03,1.25,3.8\n",
-	"BioLogic":   "EC-Lab ASCII FILE\nlim1_type  Time  Ecell  |I|\nlim1_value  1  2  3\nmode\ttime/s\tEwe/V\t<I>/mA\t\n3\t0,0E+000\t3,7\t0\n1\t1,5E+000\t3,55\t-2,5E+003\n1\t3\t3,8\t1250\n",
-	"Digatron":   "Battery,x\n\nStep,Status,Prog Time,Voltage,Current,\n,,,[V],[A],\n1,PAU,00:00:00.000,3.7,0,\n2,TABLE,00:00:01.500,3.55,-2.5,\n2,TABLE,00:00:03.000,3.8,1.25,\n",
-	"Basytec":    "~Resultfile\n~Time[s]\tU[V]\tI[A]\n0\t3.7\t0\n1.5\t3.55\t-2.5\n3\t3.8\t1.25\n",
-	"BDF labels": "Test Time / s,Voltage / V,Current / A\n0,3.7,0\n1.5,3.55,-2.5\n3,3.8,1.25\n",
-	"BDF names":  "test_time_second,voltage_volt,current_ampere\n0,3.7,0\n1.5,3.55,-2.5\n3,3.8,1.25\n",
+	"BioLogic":           "EC-Lab ASCII FILE\nlim1_type  Time  Ecell  |I|\nlim1_value  1  2  3\nmode\ttime/s\tEwe/V\t<I>/mA\t\n3\t0,0E+000\t3,7\t0\n1\t1,5E+000\t3,55\t-2,5E+003\n1\t3\t3,8\t1250\n",
+	"Digatron":           "Battery,x\n\nStep,Status,Prog Time,Voltage,Current,\n,,,[V],[A],\n1,PAU,00:00:00.000,3.7,0,\n2,TABLE,00:00:01.500,3.55,-2.5,\n2,TABLE,00:00:03.000,3.8,1.25,\n",
+	"Basytec":            "~Resultfile\n~Time[s]\tU[V]\tI[A]\n0\t3.7\t0\n1.5\t3.55\t-2.5\n3\t3.8\t1.25\n",
+	"sign from states":   "Index,Clock time,Elapsed/Sec.,Voltage/V,Current/mA,State\n1,x,0,3.7,0,R\n2,x,1.5,3.55,-2500,D_CC\n3,x,3,3.8,1250,C_CC\n",
+	"step times":         "DataPoint,Time,Current(A),Voltage(V),Date\n1,0:00:09,0,3.7,2024-03-14 09:00:00\n2,0:00:00,-2.5,3.55,2024-03-14 09:00:01.5\n3,0:00:00,1.25,3.8,2024-03-14 09:00:03\n",
+	"spaces and a date":  "~Time[s] DateTime Line U[V] I[A]\n0 14.03.2024 09:00:00 1 3.7 0\n1.5 14.03.2024 09:00:01 2 3.55 -2.5\n3 14.03.2024 09:00:03 3 3.8 1.25\n",
+	"units after spaces": "Time (s)  Current (mA)  Voltage (V)\n0 0 3.7\n1.5 2500 3.55\n3 -1250 3.8\n",
+	"units in a comment": "# Time,Current,Voltage\n\n# ms,mA,V\n0,0,3.7\n1500,2500,3.55\n3000,-1250,3.8\n",
+	"beside an OCV":      "T,timestamp,ocv_v,current_a,voltage_v\n25,2024-03-14 09:00:00,9,0,3.7\n26,2024-03-14 09:00:01.5,9,2.5,3.55\n27,2024-03-14 09:00:03,9,-1.25,3.8\n",
+	"BDF labels":         "Test Time / s,Voltage / V,Current / A\n0,3.7,0\n1.5,3.55,-2.5\n3,3.8,1.25\n",
+	"BDF names":          "test_time_second,voltage_volt,current_ampere\n0,3.7,0\n1.5,3.55,-2.5\n3,3.8,1.25\n",
 }
 
 func wantCleanLog(t *testing.T, name string, got *Table, err error) {
@@ -101,6 +107,7 @@ func TestWorkbook(t *testing.T) {
 func TestCycleFiles(t *testing.T) {
 	for _, text := range []string{
 		"time_s,speed_kmh\n0,0\n100,80.4672\n", "UDDS.TXT\tA schedule\r\nTest Time, secs Target Speed, mph\r\n0\t0\r\n100\t50\r\n",
+		"UDDS.TXT;A schedule\nTest Time, secs Target Speed, mph;\n0;0\n100;50\n",
 		"cycSecs,cycMps,cycGrade,cycRoadType\n0,0,0,0\n100,22.352,0,0\n",
 	} {
 		near(t, text, must(readText(t, text, Options{})).DistanceKm(), 1.1176, 1e-12)
@@ -111,27 +118,31 @@ func TestCycleFiles(t *testing.T) {
 func TestFaultsNameTheirCause(t *testing.T) {
 	const header = "time_s,current_a,voltage_v\n"
 	for text, want := range map[string]string{
-		header + "0,1,3.7\n5,1,3.7\n3,1,3.7\n":                       "line 4: time runs backwards",
-		header + "0,1,3.7\n1,NaN,3.7\n2,1,3.7\n":                     `line 3: "current_a" holds "NaN"`,
-		header + "0,1,3.7\n#REF!,1,3.7\n2,1,3.7\n":                   "line 3",
-		header + "0,1,3.7\n1,\"1,3.7\n2,1,3.7\n":                     "line 3: a cell opens with a quote",
-		header + "0,1,3.7\n1,,3.7\n2,1,3.7\n":                        "line 3",
-		header + "0,1,3.7\n1,1,5,3,7\n":                              "decimal marks",
-		header + "0,1,3700\n1,1,3700\n":                              "look like millivolts",
-		header + "1,1,3.7\n1,1,3.7\n":                                "expected time to advance",
-		header:                                                       "expected at least 2",
-		"":                                                           "no header row",
-		"time_s,speed\n0,0\n1,1\n":                                   "has no unit",
-		"time_s,current_a,current_a\n0,0,1\n1,1,1\n":                 "columns 2 and 3",
-		"time_s;current_a;voltage_v\n0;1.5;3,7\n1;1;3\n":             "one decimal mark",
-		"PK\x03\x04junk":                                             "no xlsx workbook",
-		"date,i,u\n01/02/2024 1:00:00,1,3\n03/02/2024 1:00:00,1,3\n": "day or the month first",
+		header + "0,1,3.7\n5,1,3.7\n3,1,3.7\n":                         "line 4: time runs backwards",
+		header + "0,1,3.7\n1,NaN,3.7\n2,1,3.7\n":                       `line 3: "current_a" holds "NaN"`,
+		header + "0,1,3.7\n#REF!,1,3.7\n2,1,3.7\n":                     "line 3",
+		header + "0,1,3.7\n1,\"1,3.7\n2,1,3.7\n":                       "line 3: a cell opens with a quote",
+		header + "0,1,3.7\n1,,3.7\n2,1,3.7\n":                          "line 3",
+		header + "0,1,3.7\n1,1,5,3,7\n":                                "decimal marks",
+		header + "0,1,3700\n1,1,3700\n":                                "look like millivolts",
+		header + "1,1,3.7\n1,1,3.7\n":                                  "expected time to advance",
+		header:                                                         "expected at least 2",
+		"":                                                             "no header row",
+		"time_s,speed\n0,0\n1,1\n":                                     "has no unit",
+		"time_s,current_a,current_a\n0,0,1\n1,1,1\n":                   "columns 2 and 3",
+		"time_s;current_a;voltage_v\n0;1.5;3,7\n1;1;3\n":               "one decimal mark",
+		"time_s current_a voltage_v\n1 0 0 3.7\n2 1 0 3.7\n":           "4 cells under 3 headers",
+		"time_s,current_ma,voltage_mv\n0,0,\"3,700\"\n1,0,\"3,700\"\n": "thousands separator",
+		"PK\x03\x04junk":                                               "no xlsx workbook",
+		"date,i,u\n01/02/2024 1:00:00,1,3\n03/02/2024 1:00:00,1,3\n":   "day or the month first",
 	} {
 		if _, err := readText(t, text, Options{}); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "log.csv") {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
 	}
 	near(t, "a short log", must(readText(t, header+"50,1,3.7\n50.001,1,3.7\n", Options{})).DurationS(), 0.001, 1e-12)
+	near(t, "midnight", must(readText(t, "Time,I,U\n23:59:55,1,3\n00:00:04,1,3\n", Options{})).DurationS(), 9, 0)
+	near(t, "dates as days", must(readText(t, "Date_Time,I,U\n45365.5,1,3\n45365.75,1,3\n", Options{})).DurationS(), 21600, 1e-3)
 	near(t, "a repeated time", float64(must(readText(t, header+"0,1,3\n1,1,3\n1,2,3\n2,2,3\n", Options{})).Facts().RepeatedTimes), 1, 0)
 }
 
@@ -162,6 +173,24 @@ func TestGapsAndSign(t *testing.T) {
 	}
 	if flipped := pulses(-1, twoRates); !must(readText(t, flipped, Options{})).SignDoubted || must(readText(t, flipped, Options{Sign: ChargePositive})).SignDoubted {
 		t.Error("the sign was not checked against the voltage")
+	}
+}
+
+func TestSignFromFewSteps(t *testing.T) {
+	log := func(logged, real []float64) string {
+		text := "time_s,current_a,voltage_v\n"
+		for k := range 20 * len(real) {
+			text += fmt.Sprintf("%d,%g,%g\n", k, logged[k/20], 3.7-0.05*real[k/20]+1e-4*float64(k%2))
+		}
+		return text
+	}
+	for want, text := range map[string]string{
+		"rises on discharge": log([]float64{0, -1}, []float64{0, 1}),
+		"may be a magnitude": log([]float64{0, 1, 0, 1, 0}, []float64{0, 1, 0, -1, 0}),
+	} {
+		if got := must(readText(t, text, Options{})); !got.SignDoubted || !strings.Contains(got.Warnings[0], want) {
+			t.Errorf("got %q, want %q", got.Warnings, want)
+		}
 	}
 }
 

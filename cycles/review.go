@@ -2,11 +2,7 @@ package cycles
 
 import (
 	"cmp"
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 )
 
 // review looks for what would mislead an estimator.
@@ -19,9 +15,20 @@ func (t *Table) review(o *Options) {
 		longest := slices.MaxFunc(t.Gaps, func(a, b int) int { return cmp.Compare(lengthS(a), lengthS(b)) })
 		t.warn("the logging has %d gap(s); the longest is %.6g s, from %.10g s", len(t.Gaps), lengthS(longest), t.TimeS[longest-1])
 	}
-	if t.SignDoubted = t.risesOnDischarge(); t.SignDoubted {
-		t.warn("read as %s, the voltage rises on discharge, so the current's sign looks wrong", t.Sign)
+	t.checkSign()
+	repeats := t.repeatedTimes()
+	if 2*repeats > t.Rows() {
+		t.warn("%d of %d rows repeat the time before them, so the times are too coarse to count charge well", repeats, t.Rows())
 	}
+}
+
+func (t *Table) repeatedTimes() (n int) {
+	for k := 1; k < len(t.TimeS); k++ {
+		if t.TimeS[k] == t.TimeS[k-1] {
+			n++
+		}
+	}
+	return n
 }
 
 // findGaps finds intervals far longer than those around them. Cyclers log a rest
@@ -47,32 +54,6 @@ func (t *Table) findGaps(maxGapS float64) (rows []int) {
 		}
 	}
 	return rows
-}
-
-// risesOnDischarge asks the steps in current first, and failing those the trend.
-func (t *Table) risesOnDischarge() bool {
-	peakA := floats.Norm(t.CurrentA, math.Inf(1))
-	var sum, sumSquares float64
-	for k := 1; k < t.Rows(); k++ {
-		if stepA := t.CurrentA[k] - t.CurrentA[k-1]; math.Abs(stepA) > peakA/50 {
-			x := stepA * (t.VoltageV[k] - t.VoltageV[k-1])
-			sum, sumSquares = sum+x, sumSquares+x*x
-		}
-	}
-	const convincing = 3 // standard deviations of that sum, were its terms' signs random
-	if math.Abs(sum) > convincing*math.Sqrt(sumSquares) {
-		return sum > 0
-	}
-	// Along a cell's OCV curve, voltage falls with the charge taken out.
-	chargeAs, volts := make([]float64, 0, 1024), make([]float64, 0, 1024)
-	total := 0.0
-	for k := 1; k < t.Rows(); k++ {
-		if total += t.CurrentA[k] * (t.TimeS[k] - t.TimeS[k-1]); k%(t.Rows()/1000+1) == 0 {
-			chargeAs, volts = append(chargeAs, total), append(volts, t.VoltageV[k])
-		}
-	}
-	const fewestRows, telling = 10, 0.03
-	return len(volts) >= fewestRows && floats.Max(volts)-floats.Min(volts) > telling*math.Abs(floats.Max(volts)) && stat.Kendall(chargeAs, volts, nil) > 0.6
 }
 
 // chargeAh returns the trapezoid sums of the discharge and of the charge current.

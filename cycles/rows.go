@@ -12,6 +12,7 @@ type rowReader struct {
 	*layout
 	numbers   numberReader
 	calendar  calendar
+	daysS     float64
 	clockTime bool // the times are clocks or stamps, and so in seconds already
 
 	values    [stateQuantity][]float64
@@ -49,7 +50,7 @@ func (r *rowReader) add(text string, line int) error {
 	}
 	newDay := date != "" && r.calendar.note(date, r.rows, line)
 	if times := r.values[timeQuantity]; len(times) > 0 && !newDay && row[timeQuantity] < times[len(times)-1] {
-		return fmt.Errorf("line %d: time runs backwards, to %s; expected rows in order of time", line, r.cells[r.sources[timeQuantity].index])
+		return r.backwards(line)
 	}
 	for q := range stateQuantity {
 		if r.has(q) {
@@ -61,6 +62,25 @@ func (r *rowReader) add(text string, line int) error {
 	}
 	r.rows++
 	return nil
+}
+
+// backwardsError is time that falls. If the column counts within each step, the
+// file's column of stamps can serve in its place.
+type backwardsError struct {
+	error
+	stampHeader string
+}
+
+func (r *rowReader) backwards(line int) error {
+	k, cure := r.sources[timeQuantity].index, "expected rows in order of time, in a column that does not restart with each step"
+	if r.numbers.mark == 0 && strings.ContainsAny(r.cells[k], ".,") && markGrouped.MatchString(r.cells[k]) {
+		cure = "expected rows in order of time, and no thousands separator"
+	}
+	err := backwardsError{error: fmt.Errorf("line %d: time runs backwards, to %s under %q; %s", line, r.cells[k], r.headers[k], cure)}
+	if name := fold(r.headers[k]); strings.HasPrefix(name, "time") && r.headers[k] != "time_s" {
+		err.stampHeader = r.stampHeader()
+	}
+	return err
 }
 
 // join puts together a row whose quoted cell holds line breaks. It returns line
@@ -87,8 +107,12 @@ func (r *rowReader) unclosed() error {
 var errShortRow = errors.New("the row ends early")
 
 func (r *rowReader) parse(row *[stateQuantity]float64) (date string, err error) {
-	if r.delimiter == ',' && len(r.cells) > len(r.headers) && !blank(r.cells[len(r.headers):]) {
-		return "", fmt.Errorf("%d cells under %d headers; if the commas are decimal marks, separate the columns with semicolons", len(r.cells), len(r.headers))
+	if len(r.cells) > len(r.headers) && !blank(r.cells[len(r.headers):]) {
+		cure := "expected a header over every column"
+		if r.delimiter == ',' {
+			cure += "; if the commas are decimal marks, separate the columns with semicolons"
+		}
+		return "", fmt.Errorf("%d cells under %d headers; %s", len(r.cells), len(r.headers), cure)
 	}
 	for q := range stateQuantity {
 		k := r.sources[q].index
@@ -131,9 +155,15 @@ func (r *rowReader) parseTime(cell string, previous float64) (date string, value
 	case r.rows > 0 && (clock != r.clockTime || (date != "") != (len(r.calendar.days) > 0)):
 		return "", 0, errors.New("expected a time written as in the rows above")
 	case clock && date == "" && strings.Count(cell, ":") == 1:
-		return "", 0, errors.New("this may be h:mm or mm:ss; expected seconds or h:mm:ss")
+		return "", 0, errors.New("this may be h:mm, or mm:ss whose hours a spreadsheet has dropped; expected seconds or h:mm:ss")
 	}
 	r.clockTime = clock
+	// A time of day starts again at midnight.
+	const lateS = 23 * 3600
+	if clock && date == "" && previous-r.daysS < secondsPerDay && previous-r.daysS-value > lateS {
+		r.daysS += secondsPerDay
+	}
+	value += r.daysS
 	return date, value, err
 }
 
@@ -157,18 +187,6 @@ func (r *rowReader) reject(fault error, line int) error {
 	}
 	r.footer, r.footerLine = fault, line
 	return nil
-}
-
-// direction reads a cycler's word for what it is doing.
-func direction(state string) int8 {
-	state = strings.ToLower(state)
-	switch {
-	case state == "d" || strings.Contains(state, "dch") || strings.Contains(state, "disch"):
-		return 1
-	case state == "c" || strings.Contains(state, "chg") || strings.Contains(state, "cha"):
-		return -1
-	}
-	return 0
 }
 
 // reserve makes room for the rows that a file's size promises, since growing the

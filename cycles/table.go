@@ -3,7 +3,9 @@ package cycles
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -93,6 +95,9 @@ func (r *rowReader) table(o *Options) (*Table, error) {
 	if r.footer != nil {
 		t.warn("line %d and what follows are not data, and were left out", r.footerLine)
 	}
+	if r.doubtful {
+		t.warn("this was read as a load and not a log, since a current and a voltage were not both found; if it is a log, name them with --current-column and --voltage-column")
+	}
 	if err := r.convertUnits(t, o); err != nil {
 		return nil, err
 	}
@@ -131,6 +136,10 @@ func (r *rowReader) convertUnits(t *Table, o *Options) error {
 		switch {
 		case q == timeQuantity && r.clockTime:
 			u = v.units[0]
+		case q == timeQuantity && u.factor == 0 && strings.Contains(fold(header), "date") && values[0] > 2e4 && values[len(values)-1] < 8e4:
+			u = v.units[len(v.units)-1] // a spreadsheet's dates are days since 1900
+		case q == voltageQuantity && u.factor == 1e-3 && floats.Norm(values, math.Inf(1)) < 10:
+			return fmt.Errorf("%q holds values such as %g, too small for millivolts; expected no thousands separator, or a header in volts", header, values[0])
 		case q == socQuantity && u.factor == 0 && floats.Max(values) > 1.5:
 			u = v.units[1]
 		case q == voltageQuantity && u.factor != 1e-3 && o.Voltage.Unit == "" && values[len(values)/2] > implausibleV:
@@ -152,46 +161,4 @@ func (r *rowReader) convertUnits(t *Table, o *Options) error {
 		return r.calendar.resolve(r.values[timeQuantity])
 	}
 	return nil
-}
-
-// convertSign makes discharge positive.
-func (r *rowReader) convertSign(t *Table, f format, o *Options) {
-	t.Sign = o.Sign
-	if t.Sign == SignOfFormat {
-		t.Sign = f.sign
-		if r.unsigned(f.sign) {
-			t.Sign = SignFromState
-		}
-	}
-	for _, column := range [][]float64{t.CurrentA, t.MeanCurrentA, t.PowerW} {
-		for row := range column {
-			flip := t.Sign == ChargePositive
-			if t.Sign == SignFromState {
-				flip = r.direction[row] < 0 || r.direction[row] == 0 && f.sign == ChargePositive
-			}
-			if flip {
-				column[row] = 0 - column[row] // not −x, which would make a negative zero
-			}
-		}
-	}
-}
-
-// unsigned reports whether the currents are magnitudes, with the direction only
-// in the state column: rows that the format would make negative never are.
-func (r *rowReader) unsigned(sign Sign) bool {
-	negative := int8(-1)
-	if sign == ChargePositive {
-		negative = 1
-	}
-	sumA := 0.0
-	for row, d := range r.direction {
-		currentA := r.values[currentQuantity][row]
-		if d != 0 && currentA < 0 {
-			return false
-		}
-		if d == negative {
-			sumA += currentA
-		}
-	}
-	return sumA > 0
 }

@@ -40,6 +40,9 @@ func parseClock(cell string) (seconds float64, ok bool) {
 // parseTimeOfDay reads a clock with perhaps AM or PM, or a zone, after it.
 func parseTimeOfDay(text string) (seconds float64, ok bool) {
 	text = strings.TrimSuffix(strings.TrimSuffix(strings.ToUpper(text), "UTC"), "Z")
+	if days, rest, ok := strings.Cut(text, "-"); ok && days != "" && !strings.Contains(days, ":") {
+		text = days + "D" + rest
+	}
 	offsetS := 0
 	if cut := strings.IndexAny(text, "+-"); cut >= 0 {
 		zone, err := time.Parse("-0700", (strings.Replace(text[cut:], ":", "", 1) + "00")[:min(5, len(text)-cut+1)])
@@ -67,7 +70,7 @@ func parseTimeOfDay(text string) (seconds float64, ok bool) {
 
 // dateOrders holds the layouts of month-first and of day-first files.
 var dateOrders = [2][]string{
-	{"2006-1-2", "2006/1/2", "2006.1.2", "2-Jan-2006", "2-Jan-06", "1/2/2006", "1/2/06", "1-2-2006"},
+	{"2006-1-2", "2006/1/2", "2006.1.2", "2-Jan-2006", "2-Jan-06", "1/2/2006", "1/2/06", "1-2-2006", "1.2.2006"},
 	{"2006-1-2", "2006/1/2", "2006.1.2", "2-Jan-2006", "2-Jan-06", "2/1/2006", "2/1/06", "2-1-2006", "2.1.2006", "2.1.06"},
 }
 
