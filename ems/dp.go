@@ -88,13 +88,17 @@ func (d *Optimum) rehearse(pack plant.Pack, demandW func(int) float64, planned b
 	c := &d.c
 	bus, tones := plant.NewBus(pack, c.Bank, c.Converter, c.StepS), c.newInjector()
 	toneJ, fade, scale := 0.0, math.Exp(-c.StepS/toneFadeS), float64(pack.Series)/float64(pack.Parallel)
-	meanA := make([]float64, len(d.stages))
+	meanA, pairs := make([]float64, len(d.stages)), make([]plant.RC, len(pack.Pairs))
 	command, flow := plant.Command{MinA: math.Inf(-1), MaxA: math.Inf(1)}, plant.Flow{}
 	for k := range d.stages {
 		s, cell := stage{bankV: bus.Supercap.VoltageV(), leastToneJ: toneJ, mostToneJ: toneJ}, bus.Battery.Condition()
 		s.emfV, s.rsOhm = bus.Battery.Source()
 		s.emfV, s.squareOhm = max(s.emfV, 1e-3), cell.RsOhm*scale+c.CurrentWeightOhm
 		s.minA, s.maxA = bus.Battery.CurrentRangeA()
+		for n := range pairs { // their means over the run
+			pairs[n].RtOhm += cell.Pairs[n].RtOhm / float64(len(d.stages))
+			pairs[n].TauS += cell.Pairs[n].TauS / float64(len(d.stages))
+		}
 		from, to := k*d.stageSteps, min((k+1)*d.stageSteps, d.steps)
 		for n := from; n < to; n++ {
 			bankV := bus.Supercap.VoltageV()
@@ -112,7 +116,7 @@ func (d *Optimum) rehearse(pack plant.Pack, demandW func(int) float64, planned b
 		s.minA, s.maxA = min(s.minA+tones.crestA, 0), max(s.maxA-tones.crestA, 0)
 		d.stages[k] = s
 	}
-	for _, rc := range pack.Pairs {
+	for _, rc := range pairs {
 		d.boundPair(rc.RtOhm*scale, rc.TauS, meanA)
 	}
 }
@@ -187,6 +191,7 @@ func (d *Optimum) workBack(ctx context.Context, o *Objective, demandW func(int) 
 		d.prices = make([]float32, len(d.stages)*(points-1))
 	}
 	value, earlier := make([]float64, points), make([]float64, points)
+	leakJ := make([]float64, points) // over one stage
 	perW, extraPerW, v := make([]float64, points), make([]float64, points), bank.MaxVoltageV
 	for j := range slices.Backward(value) {
 		energyJ := d.minJ + float64(j)*d.gridJ
@@ -194,6 +199,7 @@ func (d *Optimum) workBack(ctx context.Context, o *Objective, demandW func(int) 
 			v -= (bank.EnergyJ(v) - energyJ) / (v * (bank.CapacitanceF + bank.CapacitanceFPerV*v))
 		}
 		value[j], perW[j] = o.SettleJ(bank.EnergyJ(bank.InitialVoltageV)-energyJ), newMarket(&d.c, v).perW
+		leakJ[j] = v * v * bank.LeakageA / bank.MaxVoltageV * float64(d.stageSteps) * d.c.StepS
 	}
 	prices, moves := d.trialPrices(o.MeanA, demandW), []move(nil)
 	for k := range slices.Backward(d.stages) {
@@ -208,7 +214,11 @@ func (d *Optimum) workBack(ctx context.Context, o *Objective, demandW func(int) 
 		copy(extraPerW, perW)
 		floats.AddConst(-newMarket(&d.c, d.stages[k].bankV).perW, extraPerW)
 		bestMoves(earlier, value, extraPerW, moves, d.gridJ)
-		value, earlier = earlier, value
+		// Leakage is a loss, and lowers the energy too.
+		value[0] = earlier[0] + leakJ[0]
+		for j := 1; j < points; j++ {
+			value[j] = earlier[j] + leakJ[j] + min(leakJ[j]/d.gridJ, 1)*(earlier[j-1]-earlier[j])
+		}
 	}
 	return nil
 }

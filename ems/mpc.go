@@ -13,19 +13,19 @@ import (
 // value to its mean. Beyond that, for the adaptation time, it takes the values
 // that it has taken in the past, as often as it took them. The plan has the least
 // loss that keeps the supercapacitor inside its window over the horizon, with the
-// tones that are scheduled, and ends on the target energy.
+// tones that are scheduled, and with a quadratic cost for ending off the target.
 //
 // That problem is convex, and its solution starts with one price (see [market]).
 // A trial price is too low if the first constraint that it breaks leaves the bank
 // short, and too high otherwise, so bisection finds it.
 type mpc struct {
-	c         *Config
-	market    market
-	knotSteps int
-	knotS     float64
-	steps     int
-	price     float64
-	pairA     float64 // through the battery's RC pair, without the tones
+	c                 *Config
+	market            market
+	knotSteps         int
+	knotS             float64
+	steps             int
+	price, usualPrice float64
+	pairA             float64 // through the battery's RC pair, without the tones
 
 	ahead *injector // plays the schedule one horizon early
 	// toneAs is the tones' charge over each knot of the horizon, from index now.
@@ -106,6 +106,7 @@ func (m *mpc) forecast(s *Situation) {
 	*k = newMarket(m.c, s.SupercapV)
 	k.emfV, k.rsOhm, k.minA, k.maxA = s.EMFV, s.RsOhm, s.MinA, s.MaxA
 	k.squareOhm, k.linearV = s.RsOhm+share*s.RtOhm+m.c.CurrentWeightOhm, 2*(1-share)*s.RtOhm*k.currentFor(meanW)
+	m.usualPrice = k.priceAt(k.currentFor(meanW))
 	for j, demandW := range m.demandW {
 		m.aloneA[j] = k.currentFor(demandW)
 	}
@@ -143,5 +144,7 @@ func (m *mpc) runsShort(s *Situation) bool {
 			return false
 		}
 	}
-	return energyJ < s.TargetJ
+	// What is left is worth the usual price, and more the further it is below the target.
+	stiffness := 40 * max(k.k1, 0.01) / (s.MaxJ - s.MinJ)
+	return m.price < m.usualPrice+stiffness*(s.TargetJ-energyJ)
 }

@@ -31,6 +31,14 @@ func NewBound(cell plant.Cell, soc float64, sensors plant.Sensors) *Bound {
 	}
 }
 
+// Match makes the bound that of an estimator: if it is given the extra pairs as
+// known, they stop being unknowns. Call it before the first sample.
+func (b *Bound) Match(c *Config) {
+	if len(c.Model.ExtraPairs) > 0 && c.Method != Joint && c.Method != Batch {
+		b.information.n = unknownPairs + 2
+	}
+}
+
 // Add takes the time and the true currents of the next sample.
 func (b *Bound) Add(s Sample) {
 	b.circuit.next(&s, &b.gradient)

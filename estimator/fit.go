@@ -50,9 +50,17 @@ type FittedCell struct {
 	NoiseV, ErrorV float64
 	// BranchGapV is the charge branch less the discharge branch, if there are both.
 	BranchGapV float64
+	// UnadjustedRMSEV is the RMSE before the OCV was adjusted to the dynamic logs.
+	UnadjustedRMSEV float64
+	// Starts is what each log's first samples say, by the unadjusted OCV.
+	Starts []FittedStart
 	// For each sample of each log, the model's voltage and state of charge.
 	ModelV, SoC [][]float64
 }
+
+// FittedStart is the state of charge that a log's first voltage suggests, and how
+// far that voltage is from the one expected.
+type FittedStart struct{ SoC, MissV float64 }
 
 // FittedPair is one RC pair.
 type FittedPair struct{ RtOhm, TauS Value }
@@ -62,6 +70,9 @@ const (
 	FitMinSoC = 0.15
 	FitMaxSoC = 0.98
 )
+
+// SlowestPairShare is the most that a fitted τ may be of the longest log.
+const SlowestPairShare = 0.25
 
 // fitter holds one call of Fit.
 type fitter struct {
@@ -83,11 +94,11 @@ func Fit(ctx context.Context, d FitData) (*FittedCell, error) {
 		return nil, err
 	}
 	best := f.addPair(u)
-	f.cell.RMSEByPairsV = []float64{best.rmseV}
+	f.cell.RMSEByPairsV = []float64{f.reported(&best)}
 	const mostChosen = 3
 	for n := 2; n <= cmp.Or(d.Pairs, mostChosen) && ctx.Err() == nil; n++ {
 		next := f.addPair(best.u)
-		if f.cell.RMSEByPairsV = append(f.cell.RMSEByPairsV, next.rmseV); d.Pairs == 0 && !next.beats(&best) {
+		if f.cell.RMSEByPairsV = append(f.cell.RMSEByPairsV, f.reported(&next)); d.Pairs == 0 && !next.beats(&best) {
 			break
 		}
 		best = next
@@ -102,6 +113,40 @@ func Fit(ctx context.Context, d FitData) (*FittedCell, error) {
 	}
 	f.describe(best)
 	return &f.cell, nil
+}
+
+// reported is a solution's RMSE on the OCV that the cell will have.
+func (f *fitter) reported(s *solution) float64 {
+	if f.OCVV != nil {
+		return s.plainV
+	}
+	return s.rmseV
+}
+
+func (f *fitter) longestS() (s float64) {
+	for _, log := range f.Logs {
+		s = max(s, log.Samples[len(log.Samples)-1].TimeS-log.Samples[0].TimeS)
+	}
+	return s
+}
+
+// socAt inverts the OCV, to half a point.
+func (m *Model) socAt(restV float64) (soc float64) {
+	for v, _ := m.OCV.At(0.0025); soc < 1 && v < restV; v, _ = m.OCV.At(soc + 0.0025) {
+		soc += 0.005
+	}
+	return min(soc, 1)
+}
+
+func (f *fitter) noteStarts(rsOhm float64) {
+	for _, log := range f.Logs {
+		first, restV := log.Samples[:min(len(log.Samples), 5)], 0.0
+		for _, s := range first {
+			restV += (s.VoltageV + rsOhm*s.CurrentA) / float64(len(first))
+		}
+		expectedV, _ := f.model.OCV.At(log.InitialSoC)
+		f.cell.Starts = append(f.cell.Starts, FittedStart{f.model.socAt(restV), restV - expectedV})
+	}
 }
 
 // begin sets the OCV and returns the unknowns of a circuit with no pairs.
@@ -121,6 +166,8 @@ func (f *fitter) begin() ([]float64, error) {
 		return nil, errors.New("there is no OCV; expected a slow test that moves charge, or an OCV table")
 	case f.slow != nil && f.slow.typicalA > f.slow.capacityAh/2:
 		return nil, fmt.Errorf("the slow test moves %.3g Ah at %.3g A; expected the whole capacity at C/10 or slower", f.slow.capacityAh, f.slow.typicalA)
+	case f.slow != nil && f.OCVV == nil && f.CapacityAh > 0 && math.Abs(f.CapacityAh/f.slow.capacityAh-1) > 0.03:
+		return nil, fmt.Errorf("the capacity is given as %g Ah, but the slow test's OCV spans %.4g Ah; leave it out, and give a data sheet's figure as battery.rated_capacity_ah", f.CapacityAh, f.slow.capacityAh)
 	}
 	f.problem = leastSquares{model: &f.model, logs: f.Logs}
 	u := unknownsOf(0, 1, rsOhm, nil)
@@ -128,6 +175,7 @@ func (f *fitter) begin() ([]float64, error) {
 	if f.resetOCV(u); f.err != nil {
 		return nil, f.err
 	}
+	f.noteStarts(rsOhm)
 	if grid := ocvGrid(); charge != nil && charge.capacityAh > f.slow.capacityAh/2 {
 		if up := charge.curve(&f.model, u, grid); up != nil {
 			gaps := floats.SubTo(up, up, f.slow.curve(&f.model, u, grid))
@@ -194,12 +242,9 @@ func (f *fitter) firstCapacityAh() float64 {
 	}
 	var movedAh, movedSoC float64
 	for _, log := range f.Logs {
-		chargeAh, soc := 0.0, 0.0
+		chargeAh, soc := 0.0, f.model.socAt(log.Samples[len(log.Samples)-1].VoltageV)
 		for k, s := range log.Samples[1:] {
 			chargeAh += f.model.charge(s.MeanCurrentA, s.TimeS-log.Samples[k].TimeS)
-		}
-		for v, _ := f.model.OCV.At(soc); soc < 1 && v < log.Samples[len(log.Samples)-1].VoltageV; v, _ = f.model.OCV.At(soc) {
-			soc += 0.005
 		}
 		movedAh, movedSoC = movedAh+math.Abs(chargeAh), movedSoC+math.Abs(log.InitialSoC-soc)
 	}
@@ -231,6 +276,7 @@ func (f *fitter) describe(s solution) {
 	}
 	slices.SortFunc(c.Pairs, func(a, b FittedPair) int { return cmp.Compare(order(a), order(b)) })
 	c.RMSEV, c.NoiseV, c.ErrorV = s.rmseV, s.whiteV, math.Sqrt(max(square(s.plainV)-square(s.whiteV), 0))
+	c.UnadjustedRMSEV = s.plainV
 	const usualGapV = 0.05 // where the slow tests do not show it
 	c.ErrorV = max(c.ErrorV, cmp.Or(c.BranchGapV, usualGapV)/chargingFactor)
 	for _, log := range f.Logs {

@@ -30,7 +30,7 @@ func withFloors(e Estimator, c *Config) Estimator {
 func (f *floored) Update(s Sample) Estimate {
 	e, dtS := f.Estimator.Update(s), f.clock.tick(&s)
 	if s.AfterGap {
-		s.MeanCurrentA, f.anchor, f.fall = 0, 1, 0
+		s.MeanCurrentA, f.soc, f.anchor, f.fall = 0, max(f.soc, e.SoC.Sigma), 1, 0
 	}
 	drop := f.c.socDrop(s.MeanCurrentA, dtS)
 	fix := f.c.Model.socSigma(e.SoC.Mean, f.steady.errorV(&f.c.Model, &s, dtS, e.RsOhm.Mean+e.RtOhm.Mean))

@@ -112,7 +112,11 @@ func (e *joint) correct(s *Sample, noise float64) {
 	for j, p := range k.p[stateSoC][:k.n] {
 		ph[j] += line.slopeV * p
 	}
-	k.correct(&ph, targetV-line.voltageV, line.slopeV*(ph[stateSoC]+u.covariance)+u.restVariance+line.variance)
+	missV, variance := targetV-line.voltageV, line.slopeV*(ph[stateSoC]+u.covariance)+u.restVariance+line.variance
+	if e.misfit != nil { // a real log has glitches, so no sample counts as more than six sigma off
+		variance = max(variance, square(missV/6))
+	}
+	k.correct(&ph, missV, variance)
 
 	k.x[stateSoC], k.x[stateG] = clamp(k.x[stateSoC], 0, 1), near(k.x[stateG], 1)
 	k.x[stateRs] = near(k.x[stateRs], e.c.Initial.RsOhm)

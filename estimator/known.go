@@ -26,6 +26,9 @@ func withKnownParts(e Estimator, c *Config, pairs []plant.RC) Estimator {
 
 func (k *knownParts) voltageV(s *Sample) float64 {
 	dtS, y := k.clock.tick(s), k.c.Model.Hysteresis
+	if s.AfterGap {
+		s.MeanCurrentA = 0
+	}
 	k.h = y.Next(k.h, k.c.socDrop(s.MeanCurrentA, dtS))
 	v := y.VoltageV * k.h
 	for n, rc := range k.pairs {

@@ -17,6 +17,9 @@ func Run(r *Recorder, p *scenarios.Plan, s *sim.Summary, b *sim.Baseline) []Figu
 	t := timeline{r, &p.Estimator.Schedule}
 	supercap := t.supercap(p.EMS.Bank.MinVoltageV, p.EMS.Bank.MaxVoltageV)
 	losses := runLosses(s, b)
+	if r.FromS > 0 || r.ToS > 0 && r.ToS < s.DurationS {
+		losses.X.Label = "Whole run: " + losses.X.Label
+	}
 	third := supercap
 	if p.EMS.Strategy.Mode() != plant.Hybrid {
 		third = t.voltage()

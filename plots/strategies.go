@@ -26,7 +26,9 @@ func strategiesFigure(r *study.SweepResult) Figure {
 		rise = mean("Temperature rise with no cooling (K)", 1, func(m *study.Means) *float64 { return m.AdiabaticRiseK })
 	}
 	panels := []chart.Panel{lossPanel(losses)}
+	scale, unit := joules(orNaN(points[0].Mean.CostJ))
 	for _, m := range []measure{
+		mean("Cost, with the end energy settled ("+unit+")", scale, func(m *study.Means) *float64 { return m.CostJ }),
 		{label: "Share of dp's gain, without injection (%)", value: func(p *study.Point) float64 { return orNaN(p.DPGainSharePct) }},
 		mean("RMS battery current (A)", 1, func(m *study.Means) *float64 { return m.RMSCurrentA }),
 		mean("Peak battery current (A)", 1, func(m *study.Means) *float64 { return m.PeakCurrentA }),

@@ -60,7 +60,7 @@ func (s *Scenario) batteryKeys() []key {
 		{"battery.charge_efficiency", number{&b.ChargeEfficiency, efficiency}, "The η of dz/dt = −η·i/Q on charge."},
 		{"battery.fit_error_v", number{&b.FitErrorV, limits{0, 10}}, "From hessim fit: how far the real cell strays from this model. Only hessim estimate uses it."},
 		{"battery.fit_noise_v", number{&b.FitNoiseV, limits{0, 10}}, "The same for the cycler's noise."},
-		{"battery.ambient_c", number{&b.AmbientC, celsius}, "Temperature of the surroundings, and of the cell at the start."},
+		{"battery.ambient_c", number{&b.AmbientC, celsius}, "Temperature of the surroundings, and of the cell at the start. It acts on the circuit only through battery.table."},
 	}, b.OCV.keys("battery"), circuitKeys("battery", &b.Extra, &b.Hysteresis), b.optionKeys())
 }
 
@@ -133,7 +133,7 @@ func (s *Scenario) sensorKeys() []key {
 func (s *Scenario) loadKeys() []key {
 	l, v := &s.Load, &s.Vehicle
 	return []key{
-		{"load.cycle", choice[string]{&l.Cycle, cycleNames}, "Built-in profile. The last three are constant."},
+		{"load.cycle", choice[string]{&l.Cycle, cycleNames}, "Built-in profile. The last three are constant. For any other, use load.file."},
 		{"load.file", file{&l.File}, "Your own speed, power or current profile. Wins over cycle."},
 		{"load.repeat", count{&l.Repeat, 1, maxSteps}, "Times to play the profile."},
 		{"load.start_s", number{&l.StartS, seconds}, "Rest before the profile."},

@@ -48,6 +48,8 @@ func (s *Scenario) Set(key, value string) error {
 	return slices.DeleteFunc(s.checkRanges(nil), func(f Fault) bool { return f.Key != key }).orNil()
 }
 
+const overrideSource = "--set"
+
 type loader struct {
 	*Scenario
 	faults Faults
@@ -148,7 +150,7 @@ func resolvePath(path, dir string) string {
 }
 
 func (l *loader) override(assignment string) {
-	const source = "--set"
+	const source = overrideSource
 	name, text, ok := strings.Cut(assignment, "=")
 	if !ok {
 		l.faults = append(l.faults, Fault{Source: source, Problem: fmt.Sprintf("%.60q has no value; expected KEY=VALUE", assignment)})

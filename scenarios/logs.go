@@ -14,16 +14,15 @@ const (
 	fittedSpread   = 0.3
 )
 
+// Gives reports whether a key was set by anything but the defaults.
+func (s *Scenario) Gives(key string) bool { return s.origins[key].layer > 0 }
+
 // AdaptToLog sets the estimator up for a measured log of this battery: the joint
-// method, starting from the battery's own values and allowing for model error. It
-// changes only keys that are still at their defaults, and nothing in a scenario
-// that gives its own load and noise, as a run's scenario.toml does.
+// method, starting from the battery's own values and allowing for model error.
+// But for that error, it changes only keys that are still at their defaults.
 func (s *Scenario) AdaptToLog() {
 	b, e := &s.Battery, &s.Estimator
-	unset := func(key string) bool { return s.origins[key].layer == 0 }
-	if !unset("load.cycle") && !unset("sensors.voltage_noise_v") {
-		return // a whole simulation, whose cell is its model
-	}
+	unset := func(key string) bool { return !s.Gives(key) }
 	fill := func(key string, field *float64, value float64) {
 		if unset(key) {
 			*field = value
@@ -43,11 +42,14 @@ func (s *Scenario) AdaptToLog() {
 		e.Model.Hysteresis = b.Hysteresis
 	}
 	errorV, noiseV := unfittedErrorV, unfittedNoiseV
-	if !unset("battery.fit_error_v") {
+	if b.FitErrorV > 0 {
 		errorV, noiseV = max(b.FitErrorV, leastErrorV), b.FitNoiseV
 	}
 	fill("sensors.voltage_noise_v", &s.Sensors.VoltageNoiseV, noiseV)
-	fill("estimator.model.error_v", &e.Model.ErrorV, errorV)
+	// A resolved scenario gives zero here, as it gives every key, but no real cell is its model.
+	if e.Model.ErrorV == 0 && s.origins["estimator.model.error_v"].source != overrideSource {
+		e.Model.ErrorV = errorV
+	}
 	fill("sensors.current_noise_a", &s.Sensors.CurrentNoiseA, b.CapacityAh/1000)
 	fill("estimator.initial.resistance_spread", &e.Initial.ResistanceSpread, fittedSpread)
 	fill("estimator.initial.tau_spread", &e.Initial.TauSpread, fittedSpread)

@@ -60,10 +60,7 @@ func (s *Scenario) Prepare() (*Plan, error) {
 		p.EMS.Injection.Scale = 0
 		p.Warnings = append(p.Warnings, "battery-only cannot inject, as there is no second store to make up the difference; the tones are left out")
 	}
-	b := &s.Battery
-	if restV, _ := p.Pack.OCV.At(b.InitialSoC); restV < b.MinVoltageV || restV > b.MaxVoltageV {
-		p.Warnings = append(p.Warnings, fmt.Sprintf("the cell starts at %.3f V, outside its limits of %g to %g V", restV, b.MinVoltageV, b.MaxVoltageV))
-	}
+	p.Warnings = append(p.Warnings, s.doubts(p)...)
 	return p, nil
 }
 
@@ -171,11 +168,12 @@ func (c *checker) controller(nominalV float64) ems.Config {
 
 func (c *checker) objective(p *Plan) ems.Objective {
 	d, scale := &p.Demand, float64(p.Pack.Series)/float64(p.Pack.Parallel)
+	cell := plant.NewBattery(p.Pack, c.StepS).Condition() // with any table applied
 	o := ems.Objective{
-		WeightOhm: c.EMS.CurrentWeightOhm, BatteryOhm: p.Pack.RsOhm * scale, VoltageV: p.Pack.NominalVoltageV(),
+		WeightOhm: c.EMS.CurrentWeightOhm, BatteryOhm: cell.RsOhm * scale, VoltageV: p.Pack.NominalVoltageV(),
 		DurationS: float64(d.Steps()) * c.StepS, ConverterK1: c.Converter.K1,
 	}
-	for _, rc := range p.Pack.Pairs {
+	for _, rc := range cell.Pairs {
 		o.BatteryOhm += rc.RtOhm * scale
 	}
 	o.MeanA = floats.Sum(d.Levels) * float64(d.Repeat) / float64(d.DrivenSteps()) / o.VoltageV

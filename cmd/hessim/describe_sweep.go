@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/hessim/hessim/plots"
@@ -101,7 +102,13 @@ func pointTable(r *study.SweepResult, headings []string, cells func(*study.Point
 	}
 	t := table{slices.Concat(keys, headings)}
 	for _, p := range r.Points[:min(len(r.Points), mostRows)] {
-		t.add(slices.Concat(p.Values, cells(&p))...)
+		values := slices.Clone(p.Values)
+		for k, v := range values {
+			if x, err := strconv.ParseFloat(v, 64); err == nil && len(v) > 10 {
+				values[k] = fmt.Sprintf("%.6g", x)
+			}
+		}
+		t.add(slices.Concat(values, cells(&p))...)
 	}
 	return t
 }

@@ -24,7 +24,7 @@ func recommendation(t *study.Tuning) (lines []string) {
 		lines = []string{"With no targets, the knee of the front is at an injection loss of " + cost + "."}
 	case study.Unreachable:
 		lines = []string{
-			fmt.Sprintf("The target for %s is out of reach; the limit that binds is %s.", strings.Join(missedTargets(t), " and "), *t.Limit),
+			fmt.Sprintf("%s is out of reach; the limit that binds is %s.", missed(t), *t.Limit),
 			"The best that was found has an injection loss of " + cost + ".",
 		}
 	}
@@ -44,14 +44,18 @@ func recommendation(t *study.Tuning) (lines []string) {
 	return append(lines, accuracy(t))
 }
 
-func missedTargets(t *study.Tuning) (names []string) {
+func missed(t *study.Tuning) string {
+	var names []string
 	for p := range sim.NumParameters {
 		e, target := t.Measured.Parameter(p), t.TargetsPct.Parameter(p)
 		if target != nil && (e.RMSHighPct == nil || *e.RMSHighPct > *target || e.Unidentified > 0) {
 			names = append(names, p.String())
 		}
 	}
-	return names
+	if names == nil {
+		return "Identifying every parameter"
+	}
+	return "The target for " + strings.Join(names, " and ")
 }
 
 func accuracy(t *study.Tuning) string {

@@ -50,16 +50,12 @@ func (c *estimateCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	s.AdaptToLog()
-	plan, err := s.Prepare()
-	if err != nil {
-		return err
-	}
 	logs, err := c.tables.logs(args[0])
 	if err != nil {
 		return err
 	}
-	if err := lab.Check(plan, logs[0]); err != nil {
+	plan, err := lab.Prepare(s, logs[0])
+	if err != nil {
 		return badInput{err}
 	}
 	recorder, err := c.results.newRecorder(logs[0].TimeS[0], logs[0].TimeS[0]+logs[0].DurationS())

@@ -29,7 +29,7 @@ func newExportCommand() *cobra.Command {
 held until the next row. Beside it, measurements.bdf.csv has the simulated
 measurements in the Battery Data Format.`,
 		Example: `  hessim export paper-20c
-  hessim export nedc --rate 5 --sign charge -o bench`,
+  hessim export nedc --rate 10 --sign charge -o bench`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: c.run,
 	}
@@ -51,7 +51,8 @@ func (c *exportCommand) run(cmd *cobra.Command, args []string) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := c.profile.Check(plan); err != nil {
+	warnings, err := c.profile.Check(plan)
+	if err != nil {
 		return badInputf("--rate: %w", err)
 	}
 	const profileName = "profile.csv"
@@ -79,7 +80,7 @@ func (c *exportCommand) run(cmd *cobra.Command, args []string) (err error) {
 	if err != nil {
 		return err
 	}
-	warn(cmd, summary.Warnings)
+	warn(cmd, append(warnings, summary.Warnings...))
 	peakA := summary.Battery.PeakCurrentA
 	if !c.profile.Pack {
 		peakA /= float64(s.Battery.Parallel)

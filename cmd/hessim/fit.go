@@ -45,6 +45,7 @@ The residual plots go to a folder beside the cell file.`,
 	flags.StringVar(&c.ocv, "ocv", "", "take the OCV from a `FILE` with columns soc and ocv_v")
 	flags.Float64Var(&c.tests.CapacityAh, "capacity-ah", 0, "the capacity in `AH` (default from the slow test, or else fitted)")
 	flags.Float64SliceVar(&c.tests.InitialSoC, "initial-soc", nil, "where the logs start, as a `FRACTION` for each or one for all (default 1)")
+	flags.Lookup("initial-soc").DefValue = ""
 	flags.IntVar(&c.tests.Pairs, "rc", 0, "fit `N` RC pairs (default as many as the logs support, up to 3)")
 	flags.Float64Var(&c.tests.Efficiency, "efficiency", 1, "the coulombic efficiency `ETA`")
 	c.tables.register(cmd)
@@ -89,10 +90,10 @@ func (c *fitCommand) run(cmd *cobra.Command, args []string) error {
 	defer cellFolder.Close()
 	f, err := lab.Fit(cmd.Context(), c.tests)
 	if err != nil && !errors.Is(err, context.Canceled) {
-		err = badInputf("cannot fit %s: %v", strings.Join(args, ", "), err)
+		err = badInputf("cannot fit %s on the OCV of %s: %v", strings.Join(args, ", "), cmp.Or(c.ocv, strings.Join(c.slow, ", ")), err)
 	}
 	if err == nil {
-		err = cmp.Or(cellFolder.WriteBytes(filepath.Base(path), f.TOML()), cellFolder.Check())
+		err = cmp.Or(cellFolder.CheckBytes(filepath.Base(path), f.TOML()), cellFolder.WriteBytes(filepath.Base(path), f.TOML()))
 	}
 	if err != nil {
 		return err
@@ -104,7 +105,7 @@ func (c *fitCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	defer folder.Close()
 	return c.results.publish(cmd, folder, outcome{
-		summary: f, warnings: f.Warnings, text: describeFit(f) + "\nThe cell is in " + path, alsoPlace: cellFolder,
+		summary: f, warnings: f.Warnings, text: describeFit(f) + "\nThe cell is in " + path + "; check its voltage limits against the data sheet.", alsoPlace: cellFolder,
 		figures: func() []plots.Figure { return plots.Fit(f) },
 	})
 }

@@ -76,12 +76,6 @@ func TestLinksLeadSomewhere(t *testing.T) {
 	}
 }
 
-// units gives the unit that ends a key's name, the longest endings first.
-var units = [][2]string{
-	{"temperature_c", "°C"}, {"ambient_c", "°C"}, {"_j_per_k", "J/K"}, {"_k_per_w", "K/W"}, {"_f_per_v", "F/V"}, {"_ohm", "Ω"}, {"_pct", "%"},
-	{"_ah", "Ah"}, {"_hz", "Hz"}, {"_kg", "kg"}, {"_m2", "m²"}, {"_a", "A"}, {"_c", "C-rate"}, {"_f", "F"}, {"_s", "s"}, {"_v", "V"}, {"_w", "W"},
-}
-
 func TestKeysPage(t *testing.T) {
 	s, err := scenarios.Load(scenarios.Default)
 	if err != nil {
@@ -96,10 +90,7 @@ func TestKeysPage(t *testing.T) {
 			}
 			page += "\n| Key | Unit | Default | Meaning | Takes |\n|---|---|---|---|---|\n"
 		}
-		unit := ""
-		if n := slices.IndexFunc(units, func(u [2]string) bool { return strings.HasSuffix(k.Name, u[0]) }); n >= 0 {
-			unit = units[n][1]
-		}
+		_, unit := scenarios.SplitUnit(k.Name)
 		page += fmt.Sprintf("| `%s` | %s | `%s` | %s | %s |\n", k.Name, unit, k.Value, k.Meaning, strings.Replace(k.Accepts, "a number from ", "", 1))
 	}
 	const path = "../../docs/keys.md"

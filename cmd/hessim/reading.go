@@ -66,7 +66,7 @@ func (f *tableFlags) logs(paths ...string) (logs []lab.Log, err error) {
 			return nil, err
 		}
 		if t.SignDoubted && f.sign == "" {
-			return nil, badInputf("%s: read as %s, the voltage rises on discharge; say which current is positive with --sign charge or --sign discharge", path, t.Sign)
+			return nil, badInputf("%s\nTo go on, say which current is positive with --sign charge or --sign discharge.", strings.Join(t.Warnings, "\n"))
 		}
 		logs = append(logs, lab.Log{Name: path, Table: t})
 	}

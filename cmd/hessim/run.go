@@ -52,10 +52,7 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer folder.Close()
-	if err := folder.WriteBytes("scenario.toml", s.TOML()); err != nil {
-		return err
-	}
-	if err := folder.Check(); err != nil {
+	if err := cmp.Or(folder.CheckBytes("scenario.toml", s.TOML()), folder.WriteBytes("scenario.toml", s.TOML())); err != nil {
 		return err
 	}
 	baseline, err := sim.NewBaseline(cmd.Context(), plan, sim.Options{})

@@ -89,6 +89,14 @@ func (c *sweepCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer folder.Close()
+	if err := folder.CheckBytes("scenario.toml", []byte(sweep.Scenario)); err != nil {
+		return err
+	}
+	unlock, err := study.Lock(c.results.dir, &sweep.Design)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	journal, err := sweep.Open(c.results.dir)
 	if err != nil {
 		return err
@@ -132,6 +140,11 @@ func newMergeCommand() *cobra.Command {
 				return err
 			}
 			defer folder.Close()
+			unlock, err := study.Lock(results.dir, &rows.Design)
+			if err != nil {
+				return err
+			}
+			defer unlock()
 			return publishSweep(cmd, &results, folder, rows)
 		},
 	}

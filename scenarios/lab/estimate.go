@@ -28,8 +28,21 @@ type Estimation struct {
 	VoltageRMSEV *float64 `json:"voltage_rmse_v"`
 }
 
-// Check reports why the plan's estimator cannot run on a log, or returns nil.
-func Check(p *scenarios.Plan, log Log) error {
+// Prepare returns the plan with which to [Estimate] from a log, or why there is none.
+// A log with mean currents, and a scenario that gives its load, are a run's own two
+// files, and are taken as they are. Otherwise s is adapted by [scenarios.Scenario.AdaptToLog].
+func Prepare(s *scenarios.Scenario, log Log) (*scenarios.Plan, error) {
+	if log.MeanCurrentA == nil || !s.Gives("load.cycle") {
+		s.AdaptToLog()
+	}
+	p, err := s.Prepare()
+	if err != nil {
+		return nil, err
+	}
+	return p, check(p, log)
+}
+
+func check(p *scenarios.Plan, log Log) error {
 	c := &p.Estimator
 	lowV, _ := c.Model.OCV.At(0.1)
 	highV, _ := c.Model.OCV.At(1)
@@ -44,7 +57,7 @@ func Check(p *scenarios.Plan, log Log) error {
 	return nil
 }
 
-// Estimate runs the plan's estimator on a log that passes [Check]. It calls onRow
+// Estimate runs the plan's estimator on the log that it was prepared for. It calls onRow
 // for each sample, with a row whose truth is NaN.
 func Estimate(ctx context.Context, p *scenarios.Plan, log Log, onRow func(*sim.Row)) (*Estimation, error) {
 	c := p.Estimator
@@ -87,8 +100,15 @@ func Estimate(ctx context.Context, p *scenarios.Plan, log Log, onRow func(*sim.R
 	if count > 0 {
 		r.VoltageRMSEV = new(math.Sqrt(squareSum / count))
 		if allowedV := 5 * math.Hypot(c.Model.ErrorV, max(c.VoltageNoiseV, 1e-3)); *r.VoltageRMSEV > allowedV {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("the model misses the voltage by %.0f mV RMS, far more than it allows for, so the sigmas are too small; fit the cell under this log's conditions", 1e3**r.VoltageRMSEV))
+			r.Warnings = append(r.Warnings, fmt.Sprintf("the model misses the voltage by %.0f mV RMS, far more than it allows for, so the sigmas are too small; check the log's units, or fit the cell under this log's conditions", 1e3**r.VoltageRMSEV))
 		}
+	}
+	if soh := r.Estimates.SoH.Value; soh != nil && (*soh < 0.4 || *soh > 1.25) {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("a state of health of %.0f%% is not likely; the log must be of one cell, even where battery.parallel is set", 100**soh))
+	}
+	if lowV, _ := c.Model.OCV.At(0); floats.Min(log.VoltageV) < lowV/2 {
+		k := floats.MinIdx(log.VoltageV)
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the voltage is %g V at %.10g s, which looks like a fault in the logging", log.VoltageV[k], log.TimeS[k]))
 	}
 	if r.Warnings == nil {
 		r.Warnings = []string{}

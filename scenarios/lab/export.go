@@ -18,20 +18,27 @@ type Profile struct {
 	Pack   bool        // the whole pack's current, and not one cell's
 }
 
-// Check refuses a rate that the plan cannot be written at.
-func (f Profile) Check(p *scenarios.Plan) error {
+// Check refuses a rate that the plan cannot be written at, and warns of each tone
+// that the rate weakens.
+func (f Profile) Check(p *scenarios.Plan) (warnings []string, err error) {
 	const mostRows = 1e9
 	if rows := f.RateHz * float64(p.Demand.Steps()) * p.EMS.StepS; !(f.RateHz >= 0 && rows <= mostRows) {
-		return fmt.Errorf("a rate of %g Hz cannot be written; expected one above 0 that makes at most %g rows", f.RateHz, mostRows)
+		return nil, fmt.Errorf("a rate of %g Hz cannot be written; expected one above 0 that makes at most %g rows", f.RateHz, mostRows)
 	}
 	for n, w := range p.EMS.Injection.Steps {
 		for k, hz := range w.FrequenciesHz {
-			if f.RateHz > 0 && p.EMS.Injection.Scale*w.AmplitudeC(k)*w.DurationS > 0 && 2*hz >= f.RateHz {
-				return fmt.Errorf("the %g Hz tone of Step %d is at or above half of %g Hz; it needs a rate above %g Hz", hz, n+1, f.RateHz, 2*hz)
+			// Averaging over a row, and then holding it, each scale a tone by sin(x)/x.
+			x := math.Pi * hz / f.RateHz
+			switch kept := math.Sin(x) * math.Sin(x) / (x * x); {
+			case f.RateHz == 0 || !(p.EMS.Injection.Scale*w.AmplitudeC(k)*w.DurationS > 0):
+			case 2*hz >= f.RateHz:
+				return nil, fmt.Errorf("the %g Hz tone of Step %d is at or above half of %g Hz; it needs a rate above %g Hz", hz, n+1, f.RateHz, 2*hz)
+			case kept < 0.95 && f.RateHz*p.EMS.StepS < 1:
+				warnings = append(warnings, fmt.Sprintf("at %g Hz, the %g Hz tone keeps only %.0f%% of its amplitude; use a rate of %.3g Hz or more", f.RateHz, hz, 100*kept, min(8*hz, 1/p.EMS.StepS)))
 			}
 		}
 	}
-	return nil
+	return warnings, nil
 }
 
 // ProfileWriter streams a run's battery current. Each row gives the mean current

@@ -3,6 +3,7 @@ package lab
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -90,7 +91,9 @@ func Fit(ctx context.Context, t Tests) (*Fitting, error) {
 			f.warn("pair %d is poorly determined: the logs need a current that changes over about %.3g s, or the cell fewer pairs", n+1, p.TauS.Mean)
 		}
 	}
-	f.review(t.Dynamic)
+	if err := f.review(t.Dynamic); err != nil {
+		return nil, err
+	}
 	return f, f.describeCell(&t, data.DischargeEfficiency)
 }
 
@@ -128,26 +131,45 @@ func (t *Tests) data(f *Fitting) (d estimator.FitData, err error) {
 }
 
 // review compares each log with the model, for signs of a wrong premise.
-func (f *Fitting) review(logs []Log) {
+func (f *Fitting) review(logs []Log) error {
 	var squareSum, count float64
+	cellV := f.Cell.OCVV[len(f.Cell.OCVV)/2]
 	for n, log := range f.Logs {
-		modelV, soc := f.Cell.ModelV[n], f.Cell.SoC[n]
-		startV, starting := 0.0, min(len(log.Samples), 5)
+		modelV, soc, start := f.Cell.ModelV[n], f.Cell.SoC[n], f.Cell.Starts[n]
 		for k, s := range log.Samples {
-			missV := s.VoltageV - modelV[k]
-			if squareSum, count = squareSum+missV*missV, count+1; k < starting {
-				startV += missV / float64(starting)
-			}
+			squareSum, count = squareSum+(s.VoltageV-modelV[k])*(s.VoltageV-modelV[k]), count+1
 		}
-		if math.Abs(startV) > 0.015*modelV[0] {
-			f.warn("%s starts %.0f mV from where a cell at SoC %g would; if it did not start there, give --initial-soc", logs[n].Name, 1e3*startV, log.InitialSoC)
+		doubt := fmt.Sprintf("%s starts %+.0f mV from where a cell at SoC %g would, which suggests %.2f; it must start at rest, and full unless --initial-soc says otherwise",
+			logs[n].Name, 1e3*start.MissV, log.InitialSoC, start.SoC)
+		switch offSoC, offShare := math.Abs(start.SoC-log.InitialSoC), (math.Abs(start.MissV)-2*f.Cell.NoiseV)/cellV; {
+		case offSoC > 0.1 && offShare > 0.025:
+			return errors.New(doubt)
+		case offSoC > 0.02 && offShare > 0.008:
+			f.warn("%s", doubt)
 		}
 		if lo, hi := floats.Min(soc), floats.Max(soc); lo < -0.03 || hi > 1.03 {
 			f.warn("%s runs from SoC %.2f to %.2f, so its first SoC or the capacity is wrong", logs[n].Name, hi, lo)
 		}
 	}
 	f.AllSamplesRMSEV = math.Sqrt(squareSum / count)
+	misfit := fmt.Sprintf("on the OCV as it was measured, the circuit misses by %.0f mV RMS", 1e3*f.Cell.UnadjustedRMSEV)
+	switch beyond := func(share float64) bool { return f.Cell.UnadjustedRMSEV > math.Hypot(share*cellV, 1.5*f.Cell.NoiseV) }; {
+	case beyond(0.04):
+		return fmt.Errorf("%s: the logs and the OCV do not describe one cell; %s", misfit, premises)
+	case beyond(0.006):
+		f.warn("%s; %s", misfit, premises)
+	}
+	longestS := slices.MaxFunc(logs, func(a, b Log) int { return cmp.Compare(a.DurationS(), b.DurationS()) }).DurationS()
+	for n, p := range f.Pairs {
+		if p.TauS.Value > 0.999*estimator.SlowestPairShare*longestS {
+			f.Pairs[n].TauS.Sigma = nil
+			f.warn("pair %d is held at the slowest that these logs can show, and may stand for hysteresis or an error in the OCV; %s", n+1, premises)
+		}
+	}
+	return nil
 }
+
+const premises = "check the capacity, the first SoC, the temperature, and that the OCV is that of a discharge"
 
 // cellKeys are the keys that a cell file holds.
 var cellKeys = []string{

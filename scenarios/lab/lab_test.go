@@ -52,18 +52,15 @@ func simulate(t *testing.T, s *scenarios.Scenario) (Log, *sim.Summary) {
 	return open(save(t, "measurements.csv", text.Bytes())), summary
 }
 
-func planFor(t *testing.T, cell []byte, overrides ...string) *scenarios.Plan {
-	s := must(scenarios.Load(save(t, "cell.toml", cell), overrides...))
-	s.AdaptToLog()
-	return must(s.Prepare())
+func planFor(t *testing.T, cell []byte, log Log, overrides ...string) (*scenarios.Plan, error) {
+	return Prepare(must(scenarios.Load(save(t, "cell.toml", cell), overrides...)), log)
 }
 
 func TestRoundTrip(t *testing.T) {
 	for _, m := range estimator.Methods() {
 		s := load("nedc battery.series=2 battery.parallel=3 estimator.method=" + string(m))
 		log, run := simulate(t, s)
-		p := planFor(t, s.TOML())
-		got := must(Estimate(t.Context(), must(p, Check(p, log)), log, func(*sim.Row) {}))
+		got := must(Estimate(t.Context(), must(planFor(t, s.TOML(), log)), log, func(*sim.Row) {}))
 		for k := range sim.NumParameters {
 			want := run.Estimates.Parameter(k)
 			near(t, string(m), *got.Estimates.Parameter(k).Value, *want.Value, 1e-9**want.Value)
@@ -92,7 +89,7 @@ func TestFitRecoversASimulatedCell(t *testing.T) {
 			}
 			near(t, "capacity", f.CapacityAh.Value, 2.47, 0.01)
 			near(t, "RMSE", f.VoltageRMSEV, 0.002, 1e-4)
-			v, _ := planFor(t, f.TOML()).Pack.OCV.At(0.5)
+			v, _ := must(planFor(t, f.TOML(), drive)).Pack.OCV.At(0.5)
 			near(t, "OCV", v, 3.6866, 0.002)
 		}
 	}
@@ -104,9 +101,22 @@ func TestFitFindsTheCapacityFromAnOCVTable(t *testing.T) {
 	f := must(Fit(t.Context(), Tests{Dynamic: []Log{drive}, OCV: table, InitialSoC: []float64{0.8}, Efficiency: 0.98}))
 	near(t, "capacity", f.CapacityAh.Value, 2.47, min(0.01, 4**f.CapacityAh.Sigma))
 
-	f = must(Fit(t.Context(), Tests{Dynamic: []Log{drive}, OCV: table, CapacityAh: 2.47, Pairs: 1}))
-	if !strings.Contains(strings.Join(f.Warnings, ""), "give --initial-soc") {
-		t.Errorf("a wrong start passed: %q", f.Warnings)
+	for want, tests := range map[string]Tests{
+		"suggests 0.80":      {Dynamic: []Log{drive}, OCV: table, CapacityAh: 2.47},
+		"check the capacity": {Dynamic: []Log{drive}, OCV: table, CapacityAh: 2470, InitialSoC: []float64{0.8}},
+	} {
+		if f, err := Fit(t.Context(), tests); !strings.Contains(fmt.Sprint(err), want) && (err != nil || !strings.Contains(fmt.Sprint(f.Warnings), want)) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestMeasuredLogAlwaysAllowsForModelError(t *testing.T) {
+	s := load("paper-20c")
+	run, _ := simulate(t, s)
+	measured := rows(t, run, func(int) bool { return true })
+	if must(planFor(t, s.TOML(), measured)).Estimator.Model.ErrorV == 0 || must(planFor(t, s.TOML(), measured, "estimator.model.error_v=0")).Estimator.Model.ErrorV > 0 {
+		t.Error("only an override should switch it off")
 	}
 }
 
@@ -126,10 +136,10 @@ func TestGapIsNotIntegrated(t *testing.T) {
 	whole, run := simulate(t, s)
 	// It ends on a hard acceleration, whose current a careless count would hold across it.
 	log := rows(t, whole, func(k int) bool { return whole.TimeS[k] < 3000 || whole.TimeS[k] > 4670 })
-	got := must(Estimate(t.Context(), planFor(t, s.TOML()), log, func(*sim.Row) {}))
-	near(t, "SoC", *got.Estimates.SoC.Value, *run.Estimates.SoC.Truth, min(0.005, 4**got.Estimates.SoC.Sigma))
+	got := must(Estimate(t.Context(), must(planFor(t, s.TOML(), log)), log, func(*sim.Row) {}))
+	near(t, "SoC", *got.Estimates.SoC.Value, *run.Estimates.SoC.Truth, min(0.02, 4**got.Estimates.SoC.Sigma))
 	near(t, "capacity", *got.Estimates.CapacityAh.Value, 2.47, 4**got.Estimates.CapacityAh.Sigma)
-	if err := Check(planFor(t, s.TOML(), "estimator.method=batch"), log); err == nil || got.Gaps != 1 || !strings.Contains(got.Warnings[0], "gap") {
+	if _, err := planFor(t, s.TOML(), log, "estimator.method=batch"); err == nil || got.Gaps != 1 || !strings.Contains(got.Warnings[0], "gap") {
 		t.Errorf("%v; %q", err, got.Warnings)
 	}
 }
@@ -140,7 +150,7 @@ func TestCheck(t *testing.T) {
 		"does not hold the injection schedule": {"estimator.method=sequential"},
 		"a log of one such cell":               {"battery.ocv_soc=[0,1]", "battery.ocv_v=[1.1,1.4]"},
 	} {
-		if err := Check(planFor(t, nil, overrides...), quiet); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := planFor(t, nil, quiet, overrides...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -162,7 +172,10 @@ func TestExportKeepsTheCharge(t *testing.T) {
 		near(t, "charge", gotAs, wantAs, 1e-5)
 		near(t, "duration", got.DurationS(), 1180, 1e-9)
 	}
-	if err := (Profile{RateHz: 1}).Check(p); err == nil || !strings.Contains(err.Error(), "0.5 Hz tone") {
+	if warnings, _ := (Profile{RateHz: 2}).Check(p); len(warnings) != 1 || !strings.Contains(warnings[0], "81%") {
+		t.Errorf("%q", warnings)
+	}
+	if _, err := (Profile{RateHz: 1}).Check(p); err == nil || !strings.Contains(err.Error(), "0.5 Hz tone") {
 		t.Errorf("got %v", err)
 	}
 }

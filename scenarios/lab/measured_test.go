@@ -57,7 +57,7 @@ func (c *measuredCell) score(t *testing.T, name string, m estimator.Method) (s s
 		overrides = append(overrides, "estimator.method="+string(m))
 	}
 	count := 0.0
-	must(Estimate(t.Context(), planFor(t, c.toml, overrides...), log, func(r *sim.Row) {
+	must(Estimate(t.Context(), must(planFor(t, c.toml, log, overrides...)), log, func(r *sim.Row) {
 		z, miss := r.Estimate.SoC, r.Estimate.SoC.Mean-truth[0]
 		if truth = truth[1:]; r.TimeS >= log.TimeS[0]+300 {
 			count, s.rmsePts, s.sigmaPts = count+1, s.rmsePts+miss*miss, s.sigmaPts+z.Sigma

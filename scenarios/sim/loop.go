@@ -59,6 +59,7 @@ func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
 	}
 	if p.Pack.Ageing.LifeCycles == 0 { // the bound is for constant parameters
 		l.row.Bound = estimator.NewBound(p.Pack.Cell, p.Pack.InitialSoC, p.Sensors)
+		l.row.Bound.Match(&p.Estimator)
 	}
 	var strategy ems.Strategy
 	if o.NewStrategy != nil {
@@ -205,6 +206,8 @@ func (l *loop) checkExhausted() {
 	switch byEstimate := r.LimitA == l.command.MaxA || r.LimitA == l.command.MinA; {
 	case r.UnmetW > 0 && byEstimate:
 		l.stopReason = "battery empty by its estimate"
+	case r.UnmetW > 0 && l.bus.Battery.SoC() > 0.2:
+		l.stopReason = "battery at its lowest voltage"
 	case r.UnmetW > 0:
 		l.stopReason = "battery empty"
 	case !l.onlyCharge || !l.imposed: // a drive dumps its regeneration and goes on

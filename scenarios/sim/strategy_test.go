@@ -179,3 +179,19 @@ func TestAnyScenarioKeepsItsBooks(t *testing.T) {
 		}
 	})
 }
+
+func TestOptimumKnowsThePlantsOptions(t *testing.T) {
+	for _, option := range []string{"battery.table.rt_factor=8", "supercap.leakage_a=0.1", "battery.hysteresis_v=0.03 supercap.capacitance_f_per_v=30"} {
+		spec := "nedc load.repeat=2 injection.scale=0 " + option + " ems.strategy="
+		if best, causal := alone(t, spec+"dp").Energy.CostJ, min(alone(t, spec+"mpc").Energy.CostJ, alone(t, spec+"rule").Energy.CostJ); best > causal {
+			t.Errorf("%s: dp costs %g J, and a causal strategy %g J", option, best, causal)
+		}
+	}
+}
+
+func TestSteadyLoadIsLeftToTheBattery(t *testing.T) {
+	for _, name := range []string{"rule", "mpc", "dp"} {
+		s := alone(t, "nedc injection.scale=0 load.cycle=discharge load.peak_power_w=3 load.repeat=1 ems.strategy="+name)
+		near(t, name+": converter loss", s.Energy.ConverterLossJ, 0, 0.02*s.Energy.TotalLossJ)
+	}
+}

@@ -1,14 +1,19 @@
 package study
 
 import (
+	"bytes"
+	"cmp"
 	"context"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
+	"io"
 	"os"
 	"path/filepath"
 	"sync"
+
+	"github.com/gofrs/flock"
 )
 
 // Journal is a sweep under way. Each row goes to the file as its run ends, so
@@ -44,14 +49,50 @@ func readDesign(dir string) (d Design, err error) {
 	return d, nil
 }
 
-// Open begins or resumes the sweep in dir, which must exist. If dir holds other
-// results, the rows gather in a subfolder and leave those whole.
-func (s *Sweep) Open(dir string) (*Journal, error) {
-	j := &Journal{Rows: newRows(s.Design), sweep: s}
-	mine, err := s.claim(dir)
-	if err == nil && !mine {
-		j.aside = filepath.Join(dir, fmt.Sprintf("unfinished-%s-%d", s.ID, s.Shard.Index))
-		dir, err = j.aside, os.MkdirAll(j.aside, 0o777)
+func (d *Design) asideIn(dir string) string {
+	return filepath.Join(dir, fmt.Sprintf("unfinished-%.6x", sha256.Sum256(fmt.Append(nil, d.ID, d.Shard))))
+}
+
+func exists(path ...string) bool {
+	_, err := os.Stat(filepath.Join(path...))
+	return err == nil
+}
+
+// Lock keeps other sweeps out of dir until unlock is called or the process ends.
+// An unfinished sweep there, unless it is keep, moves to a subfolder, from which
+// its own command resumes it.
+func Lock(dir string, keep *Design) (unlock func(), err error) {
+	lock := flock.New(filepath.Join(dir, ".lock"))
+	// Some cluster file systems have no locks, which is no reason to stop.
+	if got, err := lock.TryLock(); err == nil && !got {
+		return nil, refuse("another sweep is at work in %s; wait for it, or choose another folder with -o", dir)
+	}
+	unlock = func() { _, _ = os.Remove(lock.Path()), lock.Unlock() }
+	switch there, unread := readDesign(dir); {
+	case unread != nil, there.ID == keep.ID && there.Shard == keep.Shard:
+	case there.ID == keep.ID && there.Shard != Whole && keep.Shard != Whole:
+		err = refuse("%s holds shard %s of this sweep; give each shard a folder of its own with -o", dir, there.Shard)
+	case exists(dir, RunsFile) && !exists(dir, summaryFile):
+		aside := there.asideIn(dir)
+		err = cmp.Or(os.MkdirAll(aside, 0o777), os.Rename(filepath.Join(dir, RunsFile), filepath.Join(aside, RunsFile)))
+	}
+	if err != nil {
+		unlock()
+		return nil, err
+	}
+	return unlock, nil
+}
+
+// Open begins or resumes the sweep in dir, which the caller must [Lock]. If dir
+// holds other results, the rows gather in a subfolder and leave those whole.
+func (s *Sweep) Open(dir string) (j *Journal, err error) {
+	j = &Journal{Rows: newRows(s.Design), sweep: s}
+	there, _ := readDesign(dir) // if it cannot be read, it is not this one
+	switch aside := s.asideIn(dir); {
+	case !exists(aside) && !exists(dir, RunsFile) && !exists(dir, summaryFile):
+		err = os.WriteFile(filepath.Join(dir, DesignFile), s.JSON(), 0o666)
+	case exists(aside) || there.ID != s.ID || there.Shard != s.Shard || !j.begins(filepath.Join(dir, RunsFile)):
+		j.aside, dir, err = aside, aside, os.MkdirAll(aside, 0o777)
 	}
 	if err != nil {
 		return nil, err
@@ -73,25 +114,16 @@ func (s *Sweep) Open(dir string) (*Journal, error) {
 	return j, nil
 }
 
-// claim marks dir as this shard's, unless it holds something else.
-func (s *Sweep) claim(dir string) (mine bool, err error) {
-	_, noRuns := os.Stat(filepath.Join(dir, RunsFile))
-	_, noSummary := os.Stat(filepath.Join(dir, "summary.json"))
-	if noRuns != nil && noSummary != nil {
-		f, err := os.OpenFile(filepath.Join(dir, DesignFile), os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o666)
-		if err == nil {
-			_, err = f.Write(s.JSON())
-			return true, errors.Join(err, f.Close())
-		}
-		if !errors.Is(err, fs.ErrExist) {
-			return false, err
-		}
+// begins reports whether a file starts with this sweep's header. One that a
+// spreadsheet has saved again does not.
+func (j *Journal) begins(path string) bool {
+	f, err := os.Open(path)
+	if err != nil {
+		return false
 	}
-	there, err := readDesign(dir)
-	if err == nil && there.ID == s.ID && there.Shard != s.Shard && there.Shard != Whole && s.Shard != Whole {
-		return false, refuse("%s holds shard %s of this sweep; give each shard a folder of its own with -o", dir, there.Shard)
-	}
-	return err == nil && there.ID == s.ID && there.Shard == s.Shard, nil
+	defer f.Close() //nolint:errcheck // opened only for reading
+	start, _ := io.ReadAll(io.LimitReader(f, int64(len(j.header()))))
+	return bytes.Equal(start, j.header())
 }
 
 func (j *Journal) append(line []byte) (location, error) {

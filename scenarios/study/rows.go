@@ -18,6 +18,8 @@ import (
 const (
 	RunsFile   = "runs.csv"
 	DesignFile = "sweep.json"
+	// summaryFile marks the folder as finished.
+	summaryFile = "summary.json"
 )
 
 // Rows is a sweep's finished runs. They stay on disk, in the order in which they
@@ -156,12 +158,12 @@ func (r *Rows) Collect(runs io.Writer) (*SweepResult, error) {
 	var sum accumulator
 	err := r.each(func(run int, line []byte) error {
 		_, _ = out.Write(line)
+		found, s, err := r.decode(line)
+		if err != nil || found != run {
+			return fmt.Errorf("%s changed while in use", RunsFile)
+		}
 		if r.Shard != Whole {
 			return nil
-		}
-		_, s, err := r.decode(line)
-		if err != nil {
-			return fmt.Errorf("%s changed while in use: %w", RunsFile, err)
 		}
 		if sum.add(s); (run+1)%r.Seeds == 0 {
 			result.Points = append(result.Points, Point{Values: r.values(run / r.Seeds), Statistics: *sum.statistics()})

@@ -165,7 +165,26 @@ func TestMergeRefuses(t *testing.T) {
 			t.Errorf("got %v, want a refusal with %q", err, want)
 		}
 	}
-	if _, err := testSweep(Shard{2, 2}).Open(one); !errors.As(err, new(Refusal)) {
+	if _, err := Lock(one, &testSweep(Shard{2, 2}).Design); !errors.As(err, new(Refusal)) {
 		t.Errorf("two shards shared a folder: %v", err)
+	}
+}
+
+func TestAFolderTakesOneSweepAtATimeAndLosesNone(t *testing.T) {
+	dir, first, second := t.TempDir(), testSweep(Whole), testSweep(Whole, "battery.rs_ohm=0.09")
+	unlock := must(Lock(dir, &first.Design))
+	if _, err := Lock(dir, &first.Design); !errors.As(err, new(Refusal)) {
+		t.Errorf("a second copy got in: %v", err)
+	}
+	finish(t, first, dir, 2) // with no summary, it counts as unfinished
+	unlock()
+	for _, s := range []*Sweep{second, first, second} {
+		unlock = must(Lock(dir, &s.Design))
+		j := must(s.Open(dir))
+		if s == first && j.Missing() > 0 {
+			t.Errorf("%d rows were lost", j.Missing())
+		}
+		must(0, j.Finish(t.Context(), Effort{}))
+		unlock()
 	}
 }

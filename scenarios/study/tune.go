@@ -180,8 +180,8 @@ func (t *tuner) measure(f *trial, seeds int) *Statistics {
 	return s
 }
 
-// upperPct is the confidence limit of each RMS error. A run that diverged or
-// identified nothing spoils it.
+// upperPct is the confidence limit of each RMS error. One run that did not
+// identify the parameter spoils it.
 func upperPct(s *Statistics) (pct byParameter) {
 	for k := range sim.NumParameters {
 		if pct[k] = orNaN(s.Parameter(k).RMSHighPct); s.Parameter(k).Unidentified > 0 || !(pct[k] < unknownPct) {

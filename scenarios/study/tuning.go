@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"io"
 	"math"
 	"slices"
@@ -137,6 +138,9 @@ func (t *tuner) report(s *scenarios.Scenario) *Tuning {
 	var chosen choice
 	if t.targets == (Targets{}) {
 		chosen, r.Outcome = t.judge(t.knee()), Knee
+		if limits := upperPct(chosen.measured); chosen.schedule.Scale == 0 && slices.Max(limits[:]) >= unknownPct {
+			r.Outcome, r.Limit = Unreachable, new(cmp.Or(t.simulate(*t.opening()).limit, "the length of the run and of its steps"))
+		}
 	} else if chosen = t.meetTargets(); chosen.margin > 1 {
 		r.Outcome, r.Limit = Unreachable, new(chosen.limit)
 		if chosen.limit == "" {

@@ -78,6 +78,9 @@ func linearTicks(lo, hi float64, room int) (ticks []plot.Tick) {
 		}
 		ticks = append(ticks, plot.Tick{Value: min(max(k*step, lo), hi), Label: trueMinus(label)})
 	}
+	if len(ticks) < 2 && room < 20 { // one label gives no scale
+		return linearTicks(lo, hi, room+1)
+	}
 	return ticks
 }
 

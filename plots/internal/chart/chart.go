@@ -89,10 +89,10 @@ var inks = [...]struct {
 	grey   uint8
 	dashes []float64 // in line widths
 }{
-	Blue:      {color.NRGBA{0, 114, 178, 255}, 20, nil},
-	Vermilion: {color.NRGBA{213, 94, 0, 255}, 125, []float64{6, 1.5}},
-	Green:     {color.NRGBA{0, 158, 115, 255}, 75, []float64{1, 1.5}},
-	Orange:    {color.NRGBA{230, 159, 0, 255}, 165, []float64{6, 1.5, 1, 1.5}},
+	Blue:      {color.NRGBA{0, 114, 178, 255}, 85, nil},
+	Vermilion: {color.NRGBA{213, 94, 0, 255}, 35, []float64{6, 1.5}},
+	Green:     {color.NRGBA{0, 158, 115, 255}, 125, []float64{1, 1.5}},
+	Orange:    {color.NRGBA{230, 159, 0, 255}, 175, []float64{6, 1.5, 1, 1.5}},
 	Purple:    {color.NRGBA{204, 121, 167, 255}, 100, []float64{2.5, 2.5}},
 	Sky:       {color.NRGBA{86, 180, 233, 255}, 185, []float64{10, 2}},
 	Black:     {color.NRGBA{0, 0, 0, 255}, 0, []float64{4, 1.5, 1, 1.5, 1, 1.5}},

@@ -88,6 +88,9 @@ func (p *pen) drawHeader(c *draw.Canvas, h header, topLeft vg.Point) {
 func (p *pen) drawRamp(c *draw.Canvas, s *Series, label string, at vg.Point) {
 	const slices = 24
 	em, scale := p.em(), p.heatScale(s)
+	if scale.log {
+		label += ", log"
+	}
 	label += "   " + ShortNumber(scale.lo)
 	c.FillText(p.text, at, label)
 	at.X += p.text.Width(label) + em/3

@@ -147,18 +147,21 @@ func (f *Folder) Commit() error {
 	return nil
 }
 
-// Check returns the error that Place would, as far as it can be foreseen.
-func (f *Folder) Check() error {
-	_, err := f.moves()
-	return err
+// CheckBytes returns [ErrInput] if writing this file would change an input, so
+// that a command can refuse before its work and not after.
+func (f *Folder) CheckBytes(name string, content []byte) error {
+	if final := filepath.Join(f.path, name); f.isInput(final) && !bytes.Equal(readSmall(final), content) {
+		return fmt.Errorf("%s %w", final, ErrInput)
+	}
+	return nil
 }
 
 // moves lists the files to put in place.
 func (f *Folder) moves() (moves []string, err error) {
 	for _, name := range f.names {
 		final := filepath.Join(f.path, name)
-		if f.isInput(final) {
-			if !sameContent(final, filepath.Join(f.stage, name)) {
+		if f.isInput(final) { // which lets a run be repeated from its own scenario.toml
+			if content := readSmall(final); content == nil || !bytes.Equal(content, readSmall(filepath.Join(f.stage, name))) {
 				return nil, fmt.Errorf("%s %w", final, ErrInput)
 			}
 			continue
@@ -204,17 +207,12 @@ func (f *Folder) isInput(path string) bool {
 	})
 }
 
-// sameContent lets a run be repeated from its own scenario.toml. It looks only
-// at files of that order of size.
-func sameContent(a, b string) bool {
+// readSmall returns nil for a file that is larger than any scenario.
+func readSmall(path string) []byte {
 	const smallBytes = 1 << 20
-	read := func(path string) []byte {
-		if info, err := os.Stat(path); err != nil || info.Size() > smallBytes {
-			return nil
-		}
-		content, _ := os.ReadFile(path)
-		return content
+	if info, err := os.Stat(path); err != nil || info.Size() > smallBytes {
+		return nil
 	}
-	content := read(a)
-	return content != nil && bytes.Equal(content, read(b))
+	content, _ := os.ReadFile(path)
+	return content
 }
