@@ -25,7 +25,7 @@ func joinWords(words []string) []string {
 	cells := words[:0]
 	for _, word := range words {
 		last := len(cells) - 1
-		isUnit := last >= 0 && strings.IndexAny(word, "([") == 0 && strings.IndexAny(cells[last], "([") < 0
+		isUnit := last >= 0 && strings.IndexAny(word, "([") == 0 && !strings.ContainsAny(cells[last], "([")
 		isClock := last >= 0 && (strings.Contains(word, ":") && dateOnly.MatchString(cells[last]) || word == "AM" || word == "PM")
 		if isUnit || isClock {
 			cells[last] += " " + word

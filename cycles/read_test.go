@@ -177,10 +177,10 @@ func TestGapsAndSign(t *testing.T) {
 }
 
 func TestSignFromFewSteps(t *testing.T) {
-	log := func(logged, real []float64) string {
+	log := func(logged, actual []float64) string {
 		text := "time_s,current_a,voltage_v\n"
-		for k := range 20 * len(real) {
-			text += fmt.Sprintf("%d,%g,%g\n", k, logged[k/20], 3.7-0.05*real[k/20]+1e-4*float64(k%2))
+		for k := range 20 * len(actual) {
+			text += fmt.Sprintf("%d,%g,%g\n", k, logged[k/20], 3.7-0.05*actual[k/20]+1e-4*float64(k%2))
 		}
 		return text
 	}

@@ -118,7 +118,10 @@ func (e *refined) handOver() {
 	to, l := &e.step3, &e.level
 	e.inherit(stateRs, statePairs+pairLogOhm, statePairs+pairLogTau)
 	to.k.x[stateSoC] = e.est.SoC.Mean
-	if l.count > 1 {
+	// A step that seems to cover most of the cell shows only that the guess of
+	// capacity is far too small, and then its place on the curve means nothing.
+	const widestSoC = 0.15
+	if l.count > 1 && l.socVariance() < square(widestSoC) {
 		// A first look finds the place on the OCV curve, and so its slope and bend.
 		before := to.k
 		l.inform(to, 0)

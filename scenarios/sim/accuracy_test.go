@@ -126,6 +126,8 @@ func TestOtherCells(t *testing.T) {
 		"aged":                                 "aged" + lowGuess,
 		"large":                                large + " estimator.initial.capacity_ah=40 estimator.initial.rs_ohm=0.0003 estimator.initial.rt_ohm=0.00017 estimator.initial.tau_s=5",
 		"large, from the small cell's guesses": large,
+		"large and driven, from the same": "nedc battery.capacity_ah=50 battery.rs_ohm=0.0015 battery.rt_ohm=0.0005 sensors.voltage_noise_v=0.001 " +
+			"load.peak_current_c=2 supercap.capacitance_f=3500 supercap.esr_ohm=0.0003",
 	} {
 		for _, method := range []string{"refined", "joint", "batch"} {
 			t.Run(name+" "+method, func(t *testing.T) {
