@@ -56,6 +56,7 @@ func Solve(ctx context.Context, c Config, pack plant.Pack, o Objective, steps in
 	d.minJ = c.Bank.EnergyJ(c.Bank.MinVoltageV)
 	d.gridJ = (c.Bank.EnergyJ(c.Bank.MaxVoltageV) - d.minJ) / float64(c.DPGrid-1)
 	d.stages = make([]stage, (steps+d.stageSteps-1)/d.stageSteps)
+	d.prices = make([]float32, len(d.stages)*(c.DPGrid-1))
 	for pass := range dpPasses {
 		d.rehearse(pack, demandW, pass > 0)
 		if err := d.workBack(ctx, &o, demandW); err != nil {
@@ -179,7 +180,7 @@ func (d *Optimum) trialPrices(meanA float64, demandW func(int) float64) []float6
 	}
 	reachA, prices := m.currentFor(peakW)+math.Abs(meanA), floats.Span(make([]float64, max(d.c.DPGrid/4, 9)), -1, 1)
 	for j, x := range prices {
-		prices[j] = max(m.priceAt(meanA+reachA*x*math.Abs(x))+2*m.k1*x, -0.95)
+		prices[j] = max(m.priceAt(meanA+reachA*x*math.Abs(x))+2*m.k1*x, leastPrice)
 	}
 	return prices
 }
@@ -187,9 +188,6 @@ func (d *Optimum) trialPrices(meanA float64, demandW func(int) float64) []float6
 // workBack fills the table from Bellman's equation, V(E) = min cost + V′(E + gain).
 func (d *Optimum) workBack(ctx context.Context, o *Objective, demandW func(int) float64) error {
 	bank, points := &d.c.Bank, d.c.DPGrid
-	if d.prices == nil {
-		d.prices = make([]float32, len(d.stages)*(points-1))
-	}
 	value, earlier := make([]float64, points), make([]float64, points)
 	leakJ := make([]float64, points) // over one stage
 	perW, extraPerW, v := make([]float64, points), make([]float64, points), bank.MaxVoltageV
@@ -208,7 +206,7 @@ func (d *Optimum) workBack(ctx context.Context, o *Objective, demandW func(int) 
 		}
 		d.makeRoomForTones(value, &d.stages[k])
 		for j := range points - 1 {
-			d.prices[k*(points-1)+j] = float32(max((value[j]-value[j+1])/d.gridJ, -0.95))
+			d.prices[k*(points-1)+j] = float32(max((value[j]-value[j+1])/d.gridJ, leastPrice))
 		}
 		moves = d.moves(moves, k, prices, demandW)
 		copy(extraPerW, perW)

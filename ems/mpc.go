@@ -117,7 +117,7 @@ func (m *mpc) solve(s *Situation) {
 	lo, hi := k.priceAt(min(slices.Min(m.aloneA[:]), 0))-2*k.k1, k.priceAt(max(slices.Max(m.aloneA[:]), 0))+2*k.k1
 	const halvings = 11
 	for range halvings {
-		if m.price = (max(lo, -0.95) + hi) / 2; m.runsShort(s) {
+		if m.price = (max(lo, leastPrice) + hi) / 2; m.runsShort(s) {
 			lo = m.price
 		} else {
 			hi = m.price

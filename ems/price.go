@@ -23,6 +23,9 @@ type market struct {
 // part of the objective, but without it the cheapest plan would be to stop.
 const unmetPrice = 10
 
+// leastPrice keeps 1 + price above zero, where the bank's loss still counts as a cost.
+const leastPrice = -0.95
+
 // newMarket sets the converter's terms, with the bank near a given voltage.
 func newMarket(c *Config, bankV float64) market {
 	v := &c.Converter

@@ -34,7 +34,7 @@ func NewBound(cell plant.Cell, soc float64, sensors plant.Sensors) *Bound {
 // Match makes the bound that of an estimator: if it is given the extra pairs as
 // known, they stop being unknowns. Call it before the first sample.
 func (b *Bound) Match(c *Config) {
-	if len(c.Model.ExtraPairs) > 0 && c.Method != Joint && c.Method != Batch {
+	if len(c.knownPairs()) > 0 {
 		b.information.n = unknownPairs + 2
 	}
 }

@@ -60,6 +60,14 @@ func Methods() []Method { return []Method{Sequential, Refined, Concurrent, Joint
 // Scheduled reports whether the method works in the steps of a [Schedule].
 func (m Method) Scheduled() bool { return m == Sequential || m == Refined }
 
+// knownPairs are the extra pairs that the method takes as given and does not estimate.
+func (c *Config) knownPairs() []plant.RC {
+	if c.Method == Joint || c.Method == Batch {
+		return nil
+	}
+	return c.Model.ExtraPairs
+}
+
 // New returns the estimator that c.Method names. The batch method cannot work
 // a sample at a time, so for it New returns the joint filter as a stand-in.
 func New(c Config) (Estimator, error) {
@@ -70,7 +78,6 @@ func New(c Config) (Estimator, error) {
 	onePair.Model.ExtraPairs = nil
 	onePair.VoltageNoiseV = math.Hypot(c.VoltageNoiseV, c.Model.ErrorV) // where there is no state for it
 	var e Estimator
-	known := c.Model.ExtraPairs
 	switch c.Method {
 	case Sequential:
 		e = newSequential(&onePair)
@@ -79,11 +86,11 @@ func New(c Config) (Estimator, error) {
 	case Concurrent:
 		e = newRestarter(onePair, new(concurrent), roughSpread, settledSpread)
 	case Joint, Batch:
-		e, known = newRestarter(c, new(joint), roughSpread, settledSpread), nil
+		e = newRestarter(c, new(joint), roughSpread, settledSpread)
 	default:
 		return nil, fmt.Errorf("unknown estimator %q; expected one of %s", c.Method, strings.Trim(fmt.Sprint(Methods()), "[]"))
 	}
-	return withFloors(withKnownParts(e, &c, known), &c), nil
+	return withFloors(withKnownParts(e, &c, c.knownPairs()), &c), nil
 }
 
 // clock turns sample times into intervals. The first interval is zero.

@@ -237,8 +237,11 @@ func (f *fitter) fitsCapacity() bool { return f.CapacityAh == 0 && f.slow == nil
 
 // firstCapacityAh is the known capacity, or else a guess from where the logs end on the OCV.
 func (f *fitter) firstCapacityAh() float64 {
-	if f.slow != nil || f.CapacityAh > 0 {
-		return cmp.Or(f.CapacityAh, cmp.Or(f.slow, new(branch)).capacityAh)
+	if f.CapacityAh > 0 {
+		return f.CapacityAh
+	}
+	if f.slow != nil {
+		return f.slow.capacityAh
 	}
 	var movedAh, movedSoC float64
 	for _, log := range f.Logs {

@@ -73,17 +73,18 @@ func (b *branch) curve(m *Model, circuitUnknowns, grid []float64) []float64 {
 	for k, p := range points {
 		socs[k], volts[k] = p.soc, p.volts
 	}
-	curve := make([]float64, len(grid))
+	if len(points) == 0 {
+		return nil
+	}
+	curve, highestV := make([]float64, len(grid)), floats.Max(volts)
 	for k, z := range grid {
 		reach := (grid[min(k+1, len(grid)-1)] - grid[max(k-1, 0)]) / 2
 		from, _ := slices.BinarySearch(socs, z-reach)
 		to, _ := slices.BinarySearch(socs, z+reach)
 		from, to = max(from-1, 0), min(to+1, len(socs))
-		if from, to = max(min(from, to-2), 0), min(max(to, from+2), len(socs)); to == 0 {
-			return nil
-		}
+		from, to = max(min(from, to-2), 0), min(max(to, from+2), len(socs))
 		level, slope := stat.LinearRegression(socs[from:to], volts[from:to], nil, false)
-		if curve[k] = level + slope*z; !(math.Abs(curve[k]-volts[from]) < floats.Max(volts)) {
+		if curve[k] = level + slope*z; !(math.Abs(curve[k]-volts[from]) < highestV) {
 			curve[k] = stat.Mean(volts[from:to], nil)
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// Hysteresis is the one-state model of Plett (2004). It adds VoltageV·h to the
+// Hysteresis is a one-state model. It adds VoltageV·h to the
 // open-circuit voltage, where h starts at 0 and tends to +1 on charge and −1 on
 // discharge:
 //

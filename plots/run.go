@@ -7,6 +7,7 @@ import (
 	"github.com/hessim/hessim/plots/internal/chart"
 	"github.com/hessim/hessim/scenarios"
 	"github.com/hessim/hessim/scenarios/sim"
+	"github.com/hessim/hessim/scenarios/study"
 )
 
 // Run returns the figures of a simulation, the overview first, or none if r is empty.
@@ -50,6 +51,10 @@ func Run(r *Recorder, p *scenarios.Plan, s *sim.Summary, b *sim.Baseline) []Figu
 type lossBar struct {
 	name                            string
 	batteryJ, supercapJ, converterJ float64
+}
+
+func meanLossBar(name string, m *study.Means) lossBar {
+	return lossBar{name, orNaN(m.BatteryLossJ), orNaN(m.SupercapLossJ), orNaN(m.ConverterLossJ)}
 }
 
 func (b lossBar) parts() [3]float64 { return [3]float64{b.batteryJ, b.supercapJ, b.converterJ} }

@@ -19,7 +19,7 @@ func strategiesFigure(r *study.SweepResult) Figure {
 	name := func(p *study.Point) string { return strings.Join(shortened(p.Values), ", ") }
 	var losses []lossBar
 	for _, p := range points {
-		losses = append(losses, lossBar{name(&p), orNaN(p.Mean.BatteryLossJ), orNaN(p.Mean.SupercapLossJ), orNaN(p.Mean.ConverterLossJ)})
+		losses = append(losses, meanLossBar(name(&p), &p.Mean))
 	}
 	rise := mean("Temperature rise (K)", 1, func(m *study.Means) *float64 { return m.TemperatureRiseK })
 	if points[0].Mean.TemperatureRiseK == nil {

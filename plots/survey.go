@@ -193,8 +193,7 @@ func (s *survey) partsPanel(scale float64, unit string) chart.Panel {
 	p := chart.Panel{X: s.axis(), Y: chart.Axis{Label: "Loss (" + unit + ")"}}
 	var bars []lossBar
 	for k, point := range c.points {
-		m := &point.Mean
-		bars = append(bars, lossBar{s.Axes[s.along].Values[k], orNaN(m.BatteryLossJ), orNaN(m.SupercapLossJ), orNaN(m.ConverterLossJ)})
+		bars = append(bars, meanLossBar(s.Axes[s.along].Values[k], &point.Mean))
 	}
 	if p.X.Categories != nil {
 		p = lossPanel(bars)

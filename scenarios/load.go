@@ -150,17 +150,16 @@ func resolvePath(path, dir string) string {
 }
 
 func (l *loader) override(assignment string) {
-	const source = overrideSource
 	name, text, ok := strings.Cut(assignment, "=")
 	if !ok {
-		l.faults = append(l.faults, Fault{Source: source, Problem: fmt.Sprintf("%.60q has no value; expected KEY=VALUE", assignment)})
+		l.faults = append(l.faults, Fault{Source: overrideSource, Problem: fmt.Sprintf("%.60q has no value; expected KEY=VALUE", assignment)})
 		return
 	}
 	e := entry{key: strings.TrimSpace(name)}
 	if k := findKey(l.keys(), e.key); k != nil {
 		e.decoded = k.value.parse(strings.TrimSpace(text))
 	}
-	l.apply(source, ".", []entry{e})
+	l.apply(overrideSource, ".", []entry{e})
 }
 
 func findKey(keys []key, name string) *key {

@@ -30,6 +30,22 @@ type Plan struct {
 	Warnings                      []string
 }
 
+// WithInjection returns a copy that plays other tones, with the estimator's steps
+// timed to match. The tones are not checked.
+func (p *Plan) WithInjection(in ems.Injection) *Plan {
+	changed := *p
+	changed.EMS.Injection, changed.Estimator.Schedule = in, timedTo(&in, p.Estimator.Schedule)
+	return &changed
+}
+
+// timedTo gives the estimator's steps the times of the tones.
+func timedTo(in *ems.Injection, s estimator.Schedule) estimator.Schedule {
+	s.Step1.StartS, s.Step1.DurationS = in.Steps[0].StartS, in.Steps[0].DurationS
+	s.Step2.StartS, s.Step2.DurationS = in.Steps[1].StartS, in.Steps[1].DurationS
+	s.Step3StartS, s.RepeatEveryS = in.Steps[2].StartS, in.RepeatEveryS
+	return s
+}
+
 // autoRatingC sizes a converter that is given no rating: 25 W for the paper's cell.
 const autoRatingC = 2.75
 
@@ -130,7 +146,7 @@ func (c *checker) curve(table string, from *Curve) (ocv *plant.OCV) {
 }
 
 func (c *checker) estimator(batteryOCV *plant.OCV) estimator.Config {
-	e, steps := &c.Estimator, &c.Injection.Steps
+	e := &c.Estimator
 	noiseV, noiseA := c.Sensors.Sigmas()
 	return estimator.Config{
 		Method: e.Method, Initial: e.Initial, SlowStepS: e.SlowStepS,
@@ -140,12 +156,9 @@ func (c *checker) estimator(batteryOCV *plant.OCV) estimator.Config {
 			ChargeEfficiency:    cmp.Or(e.Model.ChargeEfficiency, c.Battery.ChargeEfficiency),
 			Hysteresis:          e.Model.Hysteresis, ExtraPairs: e.Model.Extra.list(), ErrorV: e.Model.ErrorV,
 		},
-		Schedule: estimator.Schedule{
-			Step1:       estimator.Stage{StartS: steps[0].StartS, DurationS: steps[0].DurationS, HighPassHz: e.Step1HighPassHz},
-			Step2:       estimator.Stage{StartS: steps[1].StartS, DurationS: steps[1].DurationS, HighPassHz: e.Step2HighPassHz},
-			HoldS:       e.Step2HoldS,
-			Step3StartS: steps[2].StartS, RepeatEveryS: c.Injection.RepeatEveryS,
-		},
+		Schedule: timedTo(&c.Injection, estimator.Schedule{
+			Step1: estimator.Stage{HighPassHz: e.Step1HighPassHz}, Step2: estimator.Stage{HighPassHz: e.Step2HighPassHz}, HoldS: e.Step2HoldS,
+		}),
 		VoltageNoiseV: cmp.Or(e.Model.VoltageNoiseV, noiseV), CurrentNoiseA: noiseA,
 		CapacityDrift: e.CapacityDriftPct / 100, ResistanceDrift: e.ResistanceDriftPct / 100,
 	}

@@ -6,17 +6,26 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hessim/hessim/plots"
 	"github.com/hessim/hessim/scenarios"
+	"github.com/hessim/hessim/scenarios/sim"
 )
 
 // addCompletions teaches the shell every command's scenarios, keys and choices.
 func addCompletions(root *cobra.Command) {
 	const onlyThese, unfinished = cobra.ShellCompDirectiveNoFileComp, cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
+	var formats, targets []string
+	for _, f := range plots.Formats() {
+		formats = append(formats, string(f))
+	}
+	for p := range sim.NumParameters {
+		targets = append(targets, p.String()+"=")
+	}
 	byFlag := map[string]cobra.CompletionFunc{
 		"set": completeKey, "vary": completeKey, "cell": completeScenario,
-		"format": cobra.FixedCompletions([]string{"png", "svg", "pdf", "csv"}, onlyThese),
+		"format": cobra.FixedCompletions(formats, onlyThese),
 		"sign":   cobra.FixedCompletions([]string{"discharge", "charge"}, onlyThese),
-		"target": cobra.FixedCompletions([]string{"rs=", "rt=", "tau=", "capacity="}, unfinished),
+		"target": cobra.FixedCompletions(targets, unfinished),
 	}
 	for _, cmd := range root.Commands() {
 		if strings.Contains(cmd.Use, "SCENARIO") || cmd.Name() == "init" {

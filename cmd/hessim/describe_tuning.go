@@ -34,8 +34,12 @@ func recommendation(t *study.Tuning) (lines []string) {
 			amperes := step.AmplitudesC[k] * t.Scenario.RatedCapacityAh() * float64(t.Scenario.Battery.Parallel)
 			tones = append(tones, fmt.Sprintf("%gC (%s A) at %g Hz", step.AmplitudesC[k], significant(amperes, 3), hz))
 		}
-		if span := optional("for %g s", step.DurationS, 1); len(tones) > 0 {
-			lines = append(lines, fmt.Sprintf("In Step %d, inject %s, from %g s %s.", n+1, strings.Join(tones, " and "), step.StartS, strings.Replace(span, unknown, "to the end", 1)))
+		span := "to the end"
+		if step.DurationS != nil {
+			span = fmt.Sprintf("for %g s", *step.DurationS)
+		}
+		if len(tones) > 0 {
+			lines = append(lines, fmt.Sprintf("In Step %d, inject %s, from %g s %s.", n+1, strings.Join(tones, " and "), step.StartS, span))
 		}
 	}
 	if with, without := r.Efficiency, t.NoInjection.Efficiency; with != nil && without != nil {

@@ -93,7 +93,8 @@ func (c *fitCommand) run(cmd *cobra.Command, args []string) error {
 		err = badInputf("cannot fit %s on the OCV of %s: %v", strings.Join(args, ", "), cmp.Or(c.ocv, strings.Join(c.slow, ", ")), err)
 	}
 	if err == nil {
-		err = cmp.Or(cellFolder.CheckBytes(filepath.Base(path), f.TOML()), cellFolder.WriteBytes(filepath.Base(path), f.TOML()))
+		name, toml := filepath.Base(path), f.TOML()
+		err = cmp.Or(cellFolder.CheckBytes(name, toml), cellFolder.WriteBytes(name, toml))
 	}
 	if err != nil {
 		return err

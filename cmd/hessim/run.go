@@ -52,7 +52,8 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer folder.Close()
-	if err := cmp.Or(folder.CheckBytes("scenario.toml", s.TOML()), folder.WriteBytes("scenario.toml", s.TOML())); err != nil {
+	toml := s.TOML()
+	if err := cmp.Or(folder.CheckBytes("scenario.toml", toml), folder.WriteBytes("scenario.toml", toml)); err != nil {
 		return err
 	}
 	baseline, err := sim.NewBaseline(cmd.Context(), plan, sim.Options{})
@@ -69,7 +70,7 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) error {
 		summary: summary, warnings: summary.Warnings, text: fmt.Sprintf("%s\n\n%s\n%s", heading, estimates, totals),
 		figures: func() []plots.Figure { return plots.Run(recorder, plan, summary, baseline) },
 		report: &plots.Report{
-			Title: heading, Finding: runFinding(summary), Notes: []string{s.Description}, Scenario: string(s.TOML()),
+			Title: heading, Finding: runFinding(summary), Notes: []string{s.Description}, Scenario: string(toml),
 			Tables: []plots.Grid{estimates.headed(""), {Rows: totals}},
 		},
 	})

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -93,7 +92,7 @@ func Estimate(ctx context.Context, p *scenarios.Plan, log Log, onRow func(*sim.R
 	}
 	r := &Estimation{Format: sim.FormatVersion, Method: c.Method, Rows: log.Rows(), DurationS: log.DurationS(), Gaps: len(log.Gaps)}
 	r.Estimates, r.Warnings = sim.Report(&row.Estimate, &c, p.EMS.Battery.CapacityAh)
-	r.Warnings = slices.Concat([]string{}, log.Warnings, r.Warnings)
+	r.Warnings = append(append([]string{}, log.Warnings...), r.Warnings...) // a list in JSON, never null
 	if r.Gaps > 0 {
 		r.Warnings = append(r.Warnings, "no charge was counted across a gap: the SoC was found again from the voltage; "+gapCure)
 	}
@@ -109,9 +108,6 @@ func Estimate(ctx context.Context, p *scenarios.Plan, log Log, onRow func(*sim.R
 	if lowV, _ := c.Model.OCV.At(0); floats.Min(log.VoltageV) < lowV/2 {
 		k := floats.MinIdx(log.VoltageV)
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the voltage is %g V at %.10g s, which looks like a fault in the logging", log.VoltageV[k], log.TimeS[k]))
-	}
-	if r.Warnings == nil {
-		r.Warnings = []string{}
 	}
 	return r, nil
 }

@@ -81,7 +81,7 @@ func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
 func (l *loop) run(ctx context.Context) error {
 	d := &l.plan.Demand
 	l.sample()
-	for trip := 0; trip < d.Trips && l.goesOn(ctx); trip++ {
+	for l.trips < d.Trips && l.goesOn(ctx) {
 		for n, at, driven := 0, 0, d.DrivenSteps(); n < driven && l.goesOn(ctx); n++ {
 			level := 0.0
 			if n >= d.RestSteps {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/hessim/hessim/ems"
 	"github.com/hessim/hessim/estimator"
-	"github.com/hessim/hessim/scenarios"
 	"github.com/hessim/hessim/scenarios/sim"
 )
 
@@ -50,19 +49,9 @@ type searcher struct {
 	err    error
 }
 
-func withSchedule(p *scenarios.Plan, in ems.Injection) *scenarios.Plan {
-	changed := *p
-	changed.EMS.Injection = in
-	s := &changed.Estimator.Schedule
-	s.Step1.StartS, s.Step1.DurationS = in.Steps[0].StartS, in.Steps[0].DurationS
-	s.Step2.StartS, s.Step2.DurationS = in.Steps[1].StartS, in.Steps[1].DurationS
-	s.Step3StartS, s.RepeatEveryS = in.Steps[2].StartS, in.RepeatEveryS
-	return &changed
-}
-
 func (s *searcher) simulate(in ems.Injection) trial {
 	t := trial{schedule: in, summary: s.quiet}
-	p := withSchedule(s.plan, in)
+	p := s.plan.WithInjection(in)
 	if p.Estimator.Method == estimator.Batch {
 		p.Estimator.Method = estimator.Joint // the same current and bound, in one pass
 	}

@@ -31,8 +31,10 @@ type tuner struct {
 	targets Targets
 	seeds   int
 	rounds  int
-	none    trial
-	front   []trial
+	// openingJ is the loss of the scenario's own schedule, which sets the scale of the search.
+	openingJ float64
+	none     trial
+	front    []trial
 }
 
 // Tune finds the schedule of tones that meets the targets at the least loss,
@@ -47,10 +49,12 @@ func Tune(ctx context.Context, s *scenarios.Scenario, targets Targets, seeds int
 		return nil, err
 	}
 	t := tuner{searcher: searcher{toneSpace: newToneSpace(p), ctx: ctx, effort: e}, targets: targets, seeds: seeds}
-	switch linearJ, squareJ := toneLoss(p, t.opening()); {
+	linearJ, squareJ := toneLoss(p, t.opening())
+	t.openingJ = linearJ + squareJ
+	switch {
 	case s.EMS.Strategy == ems.BatteryOnly:
 		return nil, refuse("battery-only cannot inject, so there is nothing to tune; choose another ems.strategy")
-	case linearJ+squareJ == 0:
+	case t.openingJ == 0:
 		return nil, refuse("no tone sounds during this run, so there is nothing to tune; give a step frequencies_hz and a duration_s")
 	case p.Pack.Ageing.LifeCycles > 0:
 		return nil, refuse("the bound is not defined for a cell that ages; tune one trip, with battery.ageing.life_cycles = 0 and load.trips = 1")
@@ -85,13 +89,12 @@ func (t *tuner) opening() *ems.Injection {
 // traceFront finds the best schedule for each of a range of budgets about the
 // scenario's own, and keeps those that no cheaper one beats.
 func (t *tuner) traceFront() {
-	linearJ, squareJ := toneLoss(t.plan, t.opening())
 	exponents := []float64{4, 2, 1, 0, -1, -2, -3, -4, -5, -6, -7, -8.5}
 	found := make([]*trial, len(exponents))
 	t.err = cmp.Or(t.err, Effort{Workers: t.effort.Workers}.each(t.ctx, len(found), func(ctx context.Context, k int) error {
 		own := t.searcher
 		own.ctx = ctx
-		best := own.bestAt((linearJ+squareJ)*math.Exp2(exponents[k]), t.openings())
+		best := own.bestAt(t.openingJ*math.Exp2(exponents[k]), t.openings())
 		if found[k] = &best; best.excess > 0 {
 			found[k] = own.largest(best)
 		}
@@ -115,13 +118,12 @@ func (t *tuner) traceFront() {
 // knee is the point of the front that lies farthest below the chord from no
 // injection to the scenario's own spending, on a log scale of error.
 func (t *tuner) knee() trial {
-	linearJ, squareJ := toneLoss(t.plan, t.opening())
 	gain := func(f *trial) float64 {
 		return math.Log(score(t.none.expectedPct, t.aimPct) / score(f.expectedPct, t.aimPct))
 	}
 	best, end := t.none, &t.none
 	for k := range t.front {
-		if k == 0 || t.front[k].budgetJ < 1.01*(linearJ+squareJ) {
+		if k == 0 || t.front[k].budgetJ < 1.01*t.openingJ {
 			end = &t.front[k]
 		}
 	}
@@ -164,14 +166,8 @@ func (t *tuner) cheapest() (best trial, meets bool) {
 	}
 }
 
-// confirm runs a schedule on seeds that nothing has used.
-func (t *tuner) confirm(f *trial) *Statistics {
-	t.rounds++
-	return t.measure(f, t.seeds)
-}
-
 func (t *tuner) measure(f *trial, seeds int) *Statistics {
-	p := withSchedule(t.plan, f.schedule)
+	p := t.plan.WithInjection(f.schedule)
 	p.Seed += t.rounds * seedBlock
 	s, err := MonteCarlo(t.ctx, p, seeds, t.effort)
 	if t.err = cmp.Or(t.err, err); err != nil {
@@ -199,8 +195,10 @@ type choice struct {
 	margin   float64 // the worst confidence limit over its target
 }
 
+// judge runs a schedule on seeds that nothing has used.
 func (t *tuner) judge(f trial) choice {
-	s := t.confirm(&f)
+	t.rounds++
+	s := t.measure(&f, t.seeds)
 	return choice{f, s, t.rounds, score(upperPct(s), byParameter(t.targets))}
 }
 
