@@ -63,16 +63,17 @@ type FittedCell struct {
 type FittedStart struct{ SoC, MissV float64 }
 
 // FittedPair is one RC pair.
-type FittedPair struct{ RtOhm, TauS Value }
+type FittedPair struct {
+	RtOhm, TauS Value
+	// Held says that τ is at the slowest that the logs can show.
+	Held bool
+}
 
 // Near its ends a cell's resistance and OCV change too fast for a constant circuit.
 const (
 	FitMinSoC = 0.15
 	FitMaxSoC = 0.98
 )
-
-// SlowestPairShare is the most that a fitted τ may be of the longest log.
-const SlowestPairShare = 0.25
 
 // fitter holds one call of Fit.
 type fitter struct {
@@ -123,11 +124,13 @@ func (f *fitter) reported(s *solution) float64 {
 	return s.rmseV
 }
 
-func (f *fitter) longestS() (s float64) {
+// slowestTauS is the most that a fitted τ may be: a quarter of the longest log.
+func (f *fitter) slowestTauS() float64 {
+	longestS := 0.0
 	for _, log := range f.Logs {
-		s = max(s, log.Samples[len(log.Samples)-1].TimeS-log.Samples[0].TimeS)
+		longestS = max(longestS, log.Samples[len(log.Samples)-1].TimeS-log.Samples[0].TimeS)
 	}
-	return s
+	return longestS / 4
 }
 
 // socAt inverts the OCV, to half a point.
@@ -265,7 +268,8 @@ func (f *fitter) describe(s solution) {
 		c.CapacityAh = Value{Mean: f.firstCapacityAh()}
 	}
 	for n := range circuit.numPairs {
-		c.Pairs = append(c.Pairs, FittedPair{value(unknownPairs + 2*n), value(unknownPairs + 2*n + 1)})
+		tauS := value(unknownPairs + 2*n + 1)
+		c.Pairs = append(c.Pairs, FittedPair{value(unknownPairs + 2*n), tauS, tauS.Mean > 0.999*f.slowestTauS()})
 	}
 	const paperTauS = 20
 	first := slices.MinFunc(c.Pairs, func(a, b FittedPair) int {

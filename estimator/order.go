@@ -30,7 +30,7 @@ func (f *fitter) refine(start []float64) solution {
 		p.noiseV, p.at = s.rmseV*math.Sqrt(s.count/s.independent), nil
 		s.u, s.covariance = p.solve(s.u)
 		// A slower pair than this is an error in the capacity or the OCV, in disguise.
-		for j, most := unknownPairs+1, math.Log(f.longestS()*SlowestPairShare); j < len(s.u); j += 2 {
+		for j, most := unknownPairs+1, math.Log(f.slowestTauS()); j < len(s.u); j += 2 {
 			if s.u[j] > most+fixed && p.priorSigma[j] != fixed {
 				s.u[j], p.prior[j], p.priorSigma[j], p.at = most, most, fixed, nil
 				s.u, s.covariance = p.solve(s.u)

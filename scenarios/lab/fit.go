@@ -159,9 +159,8 @@ func (f *Fitting) review(logs []Log) error {
 	case beyond(0.006):
 		f.warn("%s; %s", misfit, premises)
 	}
-	longestS := slices.MaxFunc(logs, func(a, b Log) int { return cmp.Compare(a.DurationS(), b.DurationS()) }).DurationS()
-	for n, p := range f.Pairs {
-		if p.TauS.Value > 0.999*estimator.SlowestPairShare*longestS {
+	for n, p := range f.Cell.Pairs {
+		if p.Held {
 			f.Pairs[n].TauS.Sigma = nil
 			f.warn("pair %d is held at the slowest that these logs can show, and may stand for hysteresis or an error in the OCV; %s", n+1, premises)
 		}

@@ -111,6 +111,17 @@ func TestFitFindsTheCapacityFromAnOCVTable(t *testing.T) {
 	}
 }
 
+func TestSlowestPairIsJudgedOnThePartBeforeAGap(t *testing.T) {
+	drive, _ := simulate(t, load("paper-20c battery.ocv_soc=[0,1] battery.ocv_v=[3.3,4.1] battery.tau_s=300 sensors.voltage_noise_v=0.001"))
+	cut := rows(t, drive, func(k int) bool { return drive.TimeS[k] <= 600 || drive.TimeS[k] > 1000 })
+	table := &cycles.Table{SoC: []float64{0, 1}, VoltageV: []float64{3.3, 4.1}}
+	f := must(Fit(t.Context(), Tests{Dynamic: []Log{cut}, OCV: table, CapacityAh: 2.47, InitialSoC: []float64{0.8}, Efficiency: 0.98, Pairs: 1}))
+	near(t, "τ, at a quarter of the part used", f.Pairs[0].TauS.Value, 150, 1)
+	if f.Pairs[0].TauS.Sigma != nil || !strings.Contains(fmt.Sprint(f.Warnings), "held at the slowest") {
+		t.Errorf("a τ held at its limit passes for a fitted one; warnings are %q", f.Warnings)
+	}
+}
+
 func TestMeasuredLogAlwaysAllowsForModelError(t *testing.T) {
 	s := load("paper-20c")
 	run, _ := simulate(t, s)
