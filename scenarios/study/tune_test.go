@@ -70,3 +70,13 @@ func TestToneLossAgainstThePlant(t *testing.T) {
 		}
 	}
 }
+
+// With no room to inject and no Step 2, sequential cannot find the pair, though the bound is small.
+func TestTuneWithoutTargetsSpeaksOfNone(t *testing.T) {
+	s := must(scenarios.Load("nedc", "estimator.method=sequential", "load.repeat=1",
+		"converter.rating_w=0.001", "sensors.voltage_noise_v=0.0005", "injection.step2.duration_s=0"))
+	got := must(Tune(t.Context(), s, Targets{}, 4, Effort{}))
+	if got.Outcome != Unreachable || strings.Contains(strings.Join(got.Warnings, "\n"), "targets") {
+		t.Errorf("%s, with warnings %q", got.Outcome, got.Warnings)
+	}
+}

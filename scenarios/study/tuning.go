@@ -155,7 +155,7 @@ func (t *tuner) report(s *scenarios.Scenario) *Tuning {
 	}
 	r.Measured, r.FirstSeed = chosen.measured, t.plan.Seed+chosen.round*seedBlock
 	r.Warnings = append([]string{}, chosen.summary.Warnings...)
-	if r.Outcome == Unreachable && t.plan.Estimator.Method.Scheduled() && score(chosen.boundPct, byParameter(t.targets)) < 1 {
+	if r.Outcome == Unreachable && t.targets != (Targets{}) && t.plan.Estimator.Method.Scheduled() && score(chosen.boundPct, byParameter(t.targets)) < 1 {
 		r.Warnings = append(r.Warnings, "the bound is inside the targets, so they may be met with estimator.method = joint")
 	}
 	r.Recommended = t.option("recommended", &chosen.trial, chosen.measured)
