@@ -105,13 +105,7 @@ func TestKeysPage(t *testing.T) {
 func TestOutputsPageNamesEveryColumn(t *testing.T) {
 	page, dir := readPage(t, "../../docs/outputs.md"), t.TempDir()
 	for command, file := range map[string]string{"run": "trace.csv", "sweep --seeds 1 --vary step_s=0.1": "runs.csv"} {
-		root := newRoot()
-		root.SetOut(new(strings.Builder))
-		root.SetErr(new(strings.Builder))
-		root.SetArgs(append(strings.Fields(command), "--no-plots", "-o", dir))
-		if execute(t.Context(), root) != 0 {
-			t.Fatal(command, " failed")
-		}
+		hessimIn(t, dir, command+" --no-plots -o DIR")
 		header, _, _ := strings.Cut(readPage(t, filepath.Join(dir, file)), "\n")
 		for _, name := range strings.FieldsFunc(strings.TrimPrefix(header, "step_s"), func(r rune) bool { return r == ',' || r == '.' }) {
 			if !strings.Contains(page, "`"+name+"`") {
