@@ -19,6 +19,7 @@ const (
 	powerQuantity
 	socQuantity
 	stateQuantity // a cycler's word for charge, discharge or rest
+	temperatureQuantity
 	numQuantities
 )
 
@@ -67,6 +68,8 @@ var vocabularies = [numQuantities]vocabulary{
 	powerQuantity: {"power", "power demand p+ +", []unit{{"W watt watts", 1}, {"kW kilowatt", 1e3}, {"mW", 1e-3}}},
 	socQuantity:   {"SoC", "soc stateofcharge z", []unit{{"fraction", 1}, {"% pct percent", 0.01}}},
 	stateQuantity: {"state", "state md status zustand steptype stepname mode", nil},
+
+	temperatureQuantity: temperatureVocabulary,
 }
 
 // format is a maker's export, known by the start of a header that only it has.

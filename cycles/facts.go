@@ -24,6 +24,8 @@ type Facts struct {
 	ChargedAh     *float64 `json:"charged_ah"`
 	VMin          *float64 `json:"v_min"`
 	VMax          *float64 `json:"v_max"`
+	TMinC         *float64 `json:"t_min_c"`
+	TMaxC         *float64 `json:"t_max_c"`
 	DistanceKm    *float64 `json:"distance_km"`
 	TopSpeedKmh   *float64 `json:"top_speed_kmh"`
 	EnergyJ       *float64 `json:"energy_j"` // net, of a power profile
@@ -57,6 +59,9 @@ func (t *Table) Facts() Facts {
 	}
 	if t.VoltageV != nil {
 		f.VMin, f.VMax = new(floats.Min(t.VoltageV)), new(floats.Max(t.VoltageV))
+	}
+	if t.TemperatureC != nil {
+		f.TMinC, f.TMaxC = new(floats.Min(t.TemperatureC)), new(floats.Max(t.TemperatureC))
 	}
 	if t.SpeedMps != nil {
 		f.DistanceKm, f.TopSpeedKmh = new(t.DistanceKm()), new(kmhPerMps*floats.Max(t.SpeedMps))

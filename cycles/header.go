@@ -123,7 +123,7 @@ func identify(headers []string, o *Options) *layout {
 			case !ok:
 			case !l.has(q) || rank < best:
 				l.sources[q], best = source{k, stated}, rank
-			case rank == best && q != stateQuantity && q != powerQuantity && strings.EqualFold(headers[k], headers[l.sources[q].index]):
+			case rank == best && q < stateQuantity && q != powerQuantity && strings.EqualFold(headers[k], headers[l.sources[q].index]):
 				l.rival = fmt.Errorf("columns %d and %d are both %q; expected one %s column, so rename one or choose it by number",
 					l.sources[q].index+1, k+1, headers[k], v.label)
 			}
@@ -167,7 +167,7 @@ func (l *layout) choose(want Kind) bool {
 		slices.ContainsFunc(l.headers, func(h string) bool { return strings.Contains(fold(h), "volt") && !l.has(voltageQuantity) }))
 	switch {
 	case may(LogKind) && timed && cycler:
-		l.kind, used = LogKind, []quantity{timeQuantity, currentQuantity, meanCurrentQuantity, voltageQuantity, stateQuantity}
+		l.kind, used = LogKind, []quantity{timeQuantity, currentQuantity, meanCurrentQuantity, voltageQuantity, stateQuantity, temperatureQuantity}
 	case may(CycleKind) && timed && l.has(speedQuantity):
 		l.kind, used = CycleKind, []quantity{timeQuantity, speedQuantity, gradeQuantity}
 	case may(CycleKind) && timed && l.has(powerQuantity) && (!cycler || recogniseFormat(l.headers).sign == DischargePositive):
@@ -288,6 +288,9 @@ func (l *layout) settleUnits(head []string, o *Options) error {
 		if s.unit.factor == 0 && q == speedQuantity {
 			return fmt.Errorf("line %d: column %q has no unit; expected speed_kmh, speed_mph or speed_mps", l.line+1, l.headers[s.index])
 		}
+	}
+	if s := &l.sources[temperatureQuantity]; unitsRow && s.unit.factor == 0 && s.index >= 0 && s.index < len(below) {
+		s.unit, _ = temperatureVocabulary.findUnit(fold(below[s.index]))
 	}
 	return nil
 }

@@ -19,6 +19,8 @@ type rowReader struct {
 	direction []int8 // from the state column: +1 discharge, −1 charge
 	rows      int
 
+	temperatures []float64
+
 	cells    []string
 	open     string // the start of a row that goes on over the next line
 	openLine int
@@ -59,6 +61,9 @@ func (r *rowReader) add(text string, line int) error {
 	}
 	if k := r.sources[stateQuantity].index; k >= 0 {
 		r.direction = append(r.direction, direction(r.cells[min(k, len(r.cells)-1)]))
+	}
+	if r.has(temperatureQuantity) {
+		r.addTemperature()
 	}
 	r.rows++
 	return nil
@@ -196,5 +201,8 @@ func (r *rowReader) reserve(rows int) {
 		if r.has(q) {
 			r.values[q] = slices.Grow(r.values[q], min(rows, maxRows))
 		}
+	}
+	if r.has(temperatureQuantity) {
+		r.temperatures = slices.Grow(r.temperatures, min(rows, maxRows))
 	}
 }

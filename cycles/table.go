@@ -47,11 +47,14 @@ type Options struct {
 	// MaxGapS is the longest interval in a log that is not a gap. Zero judges each
 	// against those around it.
 	MaxGapS float64
+	// Temperature is that of a log's cell.
+	Temperature Column
 }
 
 func (o *Options) column(q quantity) Column {
 	return [numQuantities]Column{
 		timeQuantity: o.Time, currentQuantity: o.Current, voltageQuantity: o.Voltage, speedQuantity: o.Speed,
+		temperatureQuantity: o.Temperature,
 	}[q]
 }
 
@@ -61,6 +64,7 @@ type Table struct {
 	Profile
 	VoltageV     []float64
 	MeanCurrentA []float64 // since the row before, where a log gives it
+	TemperatureC []float64 // of the cell, where a log gives it
 	SoC          []float64
 
 	Kind       Kind
@@ -100,6 +104,11 @@ func (r *rowReader) table(o *Options) (*Table, error) {
 	}
 	if err := r.convertUnits(t, o); err != nil {
 		return nil, err
+	}
+	if t.Kind == LogKind {
+		if err := r.convertTemperature(t, o); err != nil {
+			return nil, err
+		}
 	}
 	v := &r.values
 	t.Profile = Profile{v[timeQuantity], v[speedQuantity], v[gradeQuantity], v[powerQuantity], v[currentQuantity]}

@@ -75,6 +75,7 @@ func factsTable(f *cycles.Facts) (t table) {
 	}{
 		{"Duration", "%.8g s", f.DurationS}, {"Discharged", "%.6g Ah", f.DischargedAh}, {"Charged", "%.6g Ah", f.ChargedAh},
 		{"Lowest voltage", "%.6g V", f.VMin}, {"Highest voltage", "%.6g V", f.VMax},
+		{"Coldest", "%.4g °C", f.TMinC}, {"Warmest", "%.4g °C", f.TMaxC},
 		{"Distance", "%.6g km", f.DistanceKm}, {"Top speed", "%.6g km/h", f.TopSpeedKmh}, {"Net energy", "%.6g J", f.EnergyJ},
 	} {
 		if total.value != nil {

@@ -22,7 +22,10 @@ func (f *tableFlags) register(cmd *cobra.Command) {
 	for _, c := range []struct {
 		name, units string
 		column      *cycles.Column
-	}{{"time", "s, ms, min, h or d", &o.Time}, {"current", "A, mA, uA or kA", &o.Current}, {"voltage", "V or mV", &o.Voltage}, {"speed", "km/h, m/s or mph", &o.Speed}} {
+	}{
+		{"time", "s, ms, min, h or d", &o.Time}, {"current", "A, mA, uA or kA", &o.Current}, {"voltage", "V or mV", &o.Voltage},
+		{"temperature", "C, K or F", &o.Temperature}, {"speed", "km/h, m/s or mph", &o.Speed},
+	} {
 		if c.column != &o.Speed || cmd.Name() == "inspect" {
 			flags.StringVar(&c.column.Name, c.name+"-column", "", "read "+c.name+" from the column with this `NAME`, or number from 1")
 			flags.StringVar(&c.column.Unit, c.name+"-unit", "", "its `UNIT`: "+c.units)
