@@ -1,74 +1,80 @@
 package estimator
 
 import (
+	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hessim/hessim/plant"
+	"github.com/hessim/hessim/estimator/internal/replay"
 )
 
 // Solve is the batch method: the constant parameters and first state of charge
 // that make a whole log most likely. The guesses serve as weak priors, so that
 // what the log cannot show keeps a wide sigma.
 //
-// The estimator that it returns learns nothing more. Given the same samples
-// again, it reports the fitted model at each of them.
+// Given the same samples again, the estimator that it returns reports the fitted
+// model at each of them. A real cell, with [Model.ErrorV] above zero, has no constant
+// circuit to find: only its capacity and first state of charge are from the whole log.
 func Solve(c Config, samples []Sample) Estimator {
-	g := &c.Initial
-	pairs := append([]plant.RC{{RtOhm: g.RtOhm, TauS: g.TauS}}, c.Model.ExtraPairs...)
-	if c.Model.Hysteresis.VoltageV > 0 {
-		samples = slices.Clone(samples)
-		for k, known := 0, (knownParts{c: &c}); k < len(samples); k++ {
-			samples[k].VoltageV -= known.voltageV(&samples[k])
-		}
+	if c.Model.ErrorV > 0 {
+		return lookBack(c, samples)
 	}
-	problem := leastSquares{
-		model: &c.Model, logs: []FitLog{{Samples: samples}},
-		prior:      unknownsOf(g.SoC, g.CapacityAh, g.RsOhm, pairs),
-		priorSigma: []float64{g.SoCSigma, g.CapacitySpread, g.ResistanceSpread},
-	}
-	for range pairs {
-		problem.priorSigma = append(problem.priorSigma, g.ResistanceSpread, g.TauSpread)
-	}
+	g, shape := &c.Initial, &replay.Shape{Cell: c.cell(nil)}
+	log, prior := &replay.Log{Rows: rowsOf(samples)}, replay.Of(&shape.Cell, g.SoC)
 
 	// The joint filter ends close to the optimum, and clear of any false one.
 	filter := new(joint)
 	recursive, last, chargeAh := newRestarter(c, filter, roughSpread, settledSpread), g.Prior(), 0.0
 	for k, s := range samples {
 		last = recursive.Update(s)
-		chargeAh += c.Model.charge(s.MeanCurrentA, s.TimeS-samples[max(k-1, 0)].TimeS)
+		chargeAh += shape.Cell.ChargeAh(s.MeanCurrentA, log.Rows[k].DtS)
 	}
-	for n, b := range filter.pairs {
-		pairs[n] = plant.RC{RtOhm: b.ohm.value, TauS: b.tauS.value}
+	found := shape.Cell
+	found.CapacityAh, found.RsOhm, found.Pairs = last.CapacityAh.Mean, filter.model.RsOhm, filter.model.Pairs[:len(found.Pairs)]
+	log.Unknowns = replay.Of(&found, last.SoC.Mean+chargeAh/last.CapacityAh.Mean)
+
+	// A change of 0.001 in the log posterior is a twentieth of a standard deviation.
+	p := &replay.Problem{Shape: shape, Logs: []*replay.Log{log}, Tolerance: 1e-3}
+	sigmas := []float64{g.SoCSigma, g.CapacitySpread, g.ResistanceSpread}
+	for range found.Pairs {
+		sigmas = append(sigmas, g.ResistanceSpread, g.TauSpread)
 	}
-	problem.noiseV = math.Sqrt(c.noiseVariance(last.RsOhm.Mean) + square(c.Model.ErrorV))
-	best, covariance := problem.solve(unknownsOf(last.SoC.Mean+chargeAh/last.CapacityAh.Mean, last.CapacityAh.Mean, last.RsOhm.Mean, pairs))
-	fitted := func() Estimator {
-		return withFloors(withKnownParts(&hindsight{newCircuit(&c.Model, best), covariance}, &c, nil), &c)
+	for place, sigma := range sigmas {
+		p.Expect(p.Free(place, log), prior[place], sigma)
 	}
-	result := fitted()
-	if f, ok := result.(*floored); ok { // hindsight has the whole log's floor from the start
-		rehearsal := fitted().(*floored)
-		for _, s := range samples {
-			rehearsal.Update(s)
-		}
-		f.capacity = rehearsal.capacity
+	for k := range log.Rows {
+		log.Rows[k].Weight = 1 / math.Sqrt(c.noiseVariance(last.RsOhm.Mean))
 	}
-	return result
+	covariance := replay.Invert(p.Solve(context.Background()))
+	return &hindsight{circuit: log.Circuit(shape), covariance: covariance}
 }
 
 // hindsight replays a fitted circuit.
 type hindsight struct {
-	circuit    circuit
+	circuit    *replay.Circuit
+	clock      clock
 	covariance *mat.SymDense
 }
 
 func (h *hindsight) Update(s Sample) Estimate {
-	var unused unknowns
-	voltageV := h.circuit.next(&s, &unused)
-	e := h.circuit.describe(h.covariance)
+	row := h.clock.row(&s)
+	voltageV := h.circuit.Next(&row)
+	e := describe(h.circuit, h.covariance)
 	e.VoltageV = voltageV
 	return e
+}
+
+// describe gives a circuit's present values, with the standard deviations that a
+// covariance of its first unknowns implies.
+func describe(c *replay.Circuit, covariance *mat.SymDense) Estimate {
+	relative := func(i int, value float64) Value { return Value{value, value * sigma(covariance.At(i, i))} }
+	z, q, fall, f := replay.SoC, replay.Capacity, c.Fall(), &c.Factors
+	return Estimate{
+		SoC:        Value{clamp(c.SoC, 0, 1), sigma(covariance.At(z, z) + fall*(2*covariance.At(z, q)+fall*covariance.At(q, q)))},
+		CapacityAh: relative(q, 1/c.PerAh),
+		RsOhm:      relative(replay.Rs, c.RsOhm*f.Rs),
+		RtOhm:      relative(replay.Rt(0), c.Pairs[0].RtOhm*f.Rt[0]),
+		TauS:       relative(replay.Tau(0), c.Pairs[0].TauS*f.Tau[0]),
+	}
 }

@@ -40,7 +40,7 @@ func (e *concurrent) update(s Sample) *Estimate {
 	// shows in the second-order terms.
 	perLogTauA := f.dRC[paramLogTau] / e.theta[paramRt]
 	curvature := pairCurvature(e.theta[paramRt], p[paramRt][paramRt], square(perLogTauA)*p[paramLogTau][paramLogTau], p[paramLogTau][paramLogTau]) +
-		persistence*chord(e.c.Model.OCV, f.soc, e.socVarianceFromParams()).variance
+		persistence*chord(e.c.Model.OCV.At, f.soc, e.socVarianceFromParams(), 0).variance
 	in := f.update(&e.theta, &s, curvature)
 	for i, h := range in.gradient {
 		weight := h / in.variance

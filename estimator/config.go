@@ -34,10 +34,43 @@ type Model struct {
 	// ExtraPairs are beside the one that is reported. The joint and batch methods
 	// take them as first guesses, and the others as known.
 	ExtraPairs []plant.RC
-	// ErrorV is how far the model's voltage may stray from a real cell's, as a
+	// How the circuit changes. The guesses, and the extra pairs, are of the values that
+	// these multiply; an [Estimate] is of the circuit as it now is.
+	Table      plant.Table
+	Activation plant.Activation
+	OCVShift   plant.OCVShift
+	DiffusionS float64
+
+	// ErrorV is how far the model's OCV may stray from a real cell's, as a
 	// standard deviation. Zero trusts the model; anything more also allows that
 	// the resistances change with charge and heat, and that the cell starts unrested.
 	ErrorV float64
+	// Misfit sizes the errors under load, by its FastPct and SlowPct. Where those are zero,
+	// round figures serve. Outside the Fitted temperatures the errors are taken to grow.
+	Misfit plant.Misfit
+	Fitted plant.Extent
+}
+
+// cell is the model at the first guesses. It keeps the pairs in room, if that is enough.
+func (c *Config) cell(room []plant.RC) plant.Cell {
+	m, g := &c.Model, &c.Initial
+	room = append(append(room[:0], plant.RC{RtOhm: g.RtOhm, TauS: g.TauS}), m.ExtraPairs...)
+	return plant.Cell{
+		OCV: m.OCV, CapacityAh: g.CapacityAh, RsOhm: g.RsOhm, Pairs: room,
+		DischargeEfficiency: m.DischargeEfficiency, ChargeEfficiency: m.ChargeEfficiency,
+		Hysteresis: m.Hysteresis, Table: m.Table, Activation: m.Activation, OCVShift: m.OCVShift, DiffusionS: m.DiffusionS,
+	}
+}
+
+// Constant reports whether the model is a circuit of constant values, as the paper's
+// steps take a cell to be.
+func (m *Model) Constant() bool { return m.DiffusionS == 0 && !m.changes().Varies() }
+
+// FeelsTemperature reports whether the model reads [Sample.TemperatureC].
+func (m *Model) FeelsTemperature() bool { return m.changes().FeelsTemperature() }
+
+func (m *Model) changes() *plant.Cell {
+	return &plant.Cell{Table: m.Table, Activation: m.Activation, OCVShift: m.OCVShift}
 }
 
 // Guess is the starting point, and how far to trust it.
@@ -136,7 +169,7 @@ const maxLogOhm = 3 * math.Ln10
 func (c *Config) restlessA() float64 { return c.Initial.CapacityAh / 2 }
 
 // typicalSlopeV stands in for the OCV's slope while the state of charge is unknown.
-func (m *Model) typicalSlopeV() float64 { return chord(m.OCV, 0.5, square(0.2)).slopeV }
+func (m *Model) typicalSlopeV() float64 { return chord(m.OCV.At, 0.5, square(0.2), 0).slopeV }
 
 // onKnee reports whether a resting voltage lies on the steep, empty end of the OCV.
 func (m *Model) onKnee(restV float64) bool {

@@ -10,7 +10,8 @@
 //
 // Here z is the state of charge, Q the capacity, and w the current through Rt.
 // The filters work in ln τ and 1/Q: τ then stays positive, and z is linear in
-// the unknown. Everything is per cell.
+// the unknown. Everything is per cell. [Joint], [Batch], the [Bound] and [Fit] run
+// [plant.Model] itself, and so also know its options.
 //
 // # Samples
 //
@@ -34,7 +35,8 @@
 // # Real cells
 //
 // [Fit] finds a cell's OCV and circuit from its tests. No circuit is a real cell,
-// so [Model.ErrorV] tells a method how far to trust it.
+// so [Model.ErrorV] tells a method how far to trust it. The joint filter then has a
+// state for each way in which the cell may differ.
 //
 // An estimator is not safe for concurrent use, and allocates nothing in Update.
 package estimator

@@ -17,6 +17,8 @@ type Sample struct {
 	// AfterGap says that the current since the previous sample is not known. Only
 	// the joint method can take such a sample.
 	AfterGap bool
+	// TemperatureC is the cell's. Only a model that depends on temperature reads it.
+	TemperatureC float64
 }
 
 // Value is an estimate with its standard deviation, in the same unit.
@@ -24,6 +26,8 @@ type Value struct {
 	Mean  float64
 	Sigma float64
 }
+
+func (v Value) times(factor float64) Value { return Value{v.Mean * factor, v.Sigma * factor} }
 
 // Estimate is what an estimator believes after a sample.
 type Estimate struct {
@@ -62,10 +66,16 @@ func (m Method) Scheduled() bool { return m == Sequential || m == Refined }
 
 // knownPairs are the extra pairs that the method takes as given and does not estimate.
 func (c *Config) knownPairs() []plant.RC {
-	if c.Method == Joint || c.Method == Batch {
+	if c.runsJoint() {
 		return nil
 	}
 	return c.Model.ExtraPairs
+}
+
+// runsJoint reports whether the method is the joint filter from the start. The refined
+// method is, on a cell whose circuit will not hold still for Steps 1 and 2.
+func (c *Config) runsJoint() bool {
+	return c.Method == Joint || c.Method == Batch || c.Method == Refined && !c.Model.Constant()
 }
 
 // New returns the estimator that c.Method names. The batch method cannot work
@@ -74,23 +84,21 @@ func New(c Config) (Estimator, error) {
 	if len(c.Model.ExtraPairs) >= plant.MaxPairs {
 		return nil, fmt.Errorf("the model has %d extra pairs; expected at most %d", len(c.Model.ExtraPairs), plant.MaxPairs-1)
 	}
+	if c.runsJoint() {
+		return newRestarter(c, new(joint), roughSpread, settledSpread), nil
+	}
 	onePair := c
-	onePair.Model.ExtraPairs = nil
+	onePair.Model.ExtraPairs, onePair.Model.Hysteresis = nil, plant.Hysteresis{}
 	onePair.VoltageNoiseV = math.Hypot(c.VoltageNoiseV, c.Model.ErrorV) // where there is no state for it
-	var e Estimator
 	switch c.Method {
 	case Sequential:
-		e = newSequential(&onePair)
+		return withFloors(withKnownParts(newSequential(&onePair), &c), &c), nil
 	case Refined:
-		e = newRestarter(onePair, new(refined), settledSpread)
+		return withKnownParts(newRestarter(onePair, new(refined), settledSpread), &c), nil
 	case Concurrent:
-		e = newRestarter(onePair, new(concurrent), roughSpread, settledSpread)
-	case Joint, Batch:
-		e = newRestarter(c, new(joint), roughSpread, settledSpread)
-	default:
-		return nil, fmt.Errorf("unknown estimator %q; expected one of %s", c.Method, strings.Trim(fmt.Sprint(Methods()), "[]"))
+		return withFloors(withKnownParts(newRestarter(onePair, new(concurrent), roughSpread, settledSpread), &c), &c), nil
 	}
-	return withFloors(withKnownParts(e, &c, c.knownPairs()), &c), nil
+	return nil, fmt.Errorf("unknown estimator %q; expected one of %s", c.Method, strings.Trim(fmt.Sprint(Methods()), "[]"))
 }
 
 // clock turns sample times into intervals. The first interval is zero.

@@ -2,7 +2,31 @@ package estimator
 
 import "math"
 
-// floored keeps a method's sigmas from falling below what the model's error
+// How a real cell departs from a constant circuit, in round figures.
+const (
+	// Rs has no one value to better than this share, nor Rt and τ to better than the next.
+	rsShare, pairShare = 0.05, 0.15
+	// This share of the drop under a current sustained for steadyS is polarisation
+	// too slow for any pair to have caught.
+	slowShare, steadyS = 0.2, 200
+	// A steady charge leaves the OCV for its other branch, which multiplies the error by this.
+	chargingFactor = 4
+)
+
+// steadyLoad follows the sustained current, which sets the size of the voltage error.
+type steadyLoad struct{ currentA float64 }
+
+func (l *steadyLoad) errorV(m *Model, s *Sample, dtS, ohm float64) float64 {
+	l.currentA += (s.MeanCurrentA - l.currentA) * dtS / (dtS + steadyS)
+	errorV := m.ErrorV
+	if l.currentA+s.CurrentA/100 < 0 {
+		errorV *= chargingFactor
+	}
+	return math.Sqrt(square(errorV) + square(slowShare*ohm*l.currentA))
+}
+
+// floored serves the paper's two filters, which have no states for the model's error.
+// It keeps their sigmas from falling below what that error
 // allows. A filter sees only the OCV's slope where it stands; this looks along the
 // whole curve, and so knows a plateau for what it is.
 //
@@ -44,9 +68,9 @@ func (f *floored) Update(s Sample) Estimate {
 	g := &f.c.Initial
 	e.SoC.Sigma = max(e.SoC.Sigma, f.soc)
 	raise(&e.CapacityAh, f.capacity, g.CapacitySpread)
-	raise(&e.RsOhm, loadShare, g.ResistanceSpread)
-	raise(&e.RtOhm, resistanceBend/2, g.ResistanceSpread)
-	raise(&e.TauS, resistanceBend/2, g.TauSpread)
+	raise(&e.RsOhm, rsShare, g.ResistanceSpread)
+	raise(&e.RtOhm, pairShare, g.ResistanceSpread)
+	raise(&e.TauS, pairShare, g.TauSpread)
 	return e
 }
 

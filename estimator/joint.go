@@ -6,54 +6,80 @@ import (
 	"github.com/hessim/hessim/plant"
 )
 
-// The states of the joint filter. Each RC pair adds three after these.
+// The first states of the joint filter. Each RC pair adds three, diffusion one for
+// each mode, and hysteresis one. A model that is not trusted adds those of [doubt].
 const (
 	stateSoC = iota
 	stateG   // guessed capacity over true
-	stateRs
+	stateRs  // as the cell's values are stated: before the factors for SoC and temperature
 	statePairs
 )
 
 // joint is one extended Kalman filter over every state and parameter. It keeps
 // all their correlations, so it needs no schedule and learns from any current.
+//
+// The equations are those of [plant.Model]. The filter steps the model, and moves
+// its covariance by the model's derivatives; after a correction it hands back its means.
 type joint struct {
-	c      *Config
-	clock  clock
-	k      kalman
-	pairs  []pairBlock
-	est    Estimate
-	misfit *errorBlock // nil if the model is trusted
-	peakA  float64
+	c     *Config
+	clock clock
+	k     kalman
+	cell  plant.Cell
+	model plant.Model
+	est   Estimate
+
+	pairs []pairBlock
+	// Where the surface's modes and the hysteresis are among the states; zero without them.
+	surfaceAt, branchAt int
+	varies              bool
+	doubt               *doubt // nil if the model is trusted
+	guessPerAh, peakA   float64
 }
 
 func (e *joint) start(c *Config) {
-	g := &c.Initial
-	*e = joint{c: c, k: kalman{n: statePairs + pairStates*(1+len(c.Model.ExtraPairs))}, pairs: e.pairs[:0]}
-	e.k.reset(stateSoC, g.SoC, square(g.SoCSigma))
-	e.k.reset(stateG, 1, square(g.CapacitySpread))
-	e.k.reset(stateRs, g.RsOhm, square(g.RsOhm*g.ResistanceSpread))
-	e.pairs = append(e.pairs, newPairBlock(&e.k, statePairs, plant.RC{RtOhm: g.RtOhm, TauS: g.TauS}, g))
+	g, k := &c.Initial, &e.k
+	*e = joint{c: c, cell: c.cell(e.cell.Pairs), pairs: e.pairs[:0], doubt: e.doubt, guessPerAh: 1 / g.CapacityAh}
+	e.model, e.varies = plant.NewModel(&e.cell, g.SoC), e.cell.Varies()
+	k.add(g.SoC, g.SoCSigma)
+	k.add(1, g.CapacitySpread)
+	k.add(g.RsOhm, g.RsOhm*g.ResistanceSpread)
 	// A pair that was free to roam could swap places with the first.
 	held := Guess{ResistanceSpread: min(g.ResistanceSpread, restartSpread), TauSpread: min(g.TauSpread, restartSpread)}
-	for _, rc := range c.Model.ExtraPairs {
-		e.pairs = append(e.pairs, newPairBlock(&e.k, statePairs+pairStates*len(e.pairs), rc, &held))
+	for _, rc := range e.cell.Pairs {
+		e.pairs, g = append(e.pairs, newPairBlock(k, rc, g)), &held
+	}
+	if e.cell.DiffusionS > 0 {
+		e.surfaceAt, k.n = k.n, k.n+plant.DiffusionModes
+	}
+	if e.cell.Hysteresis.VoltageV > 0 {
+		e.branchAt = k.add(0, 0)
 	}
 	if c.Model.ErrorV > 0 {
-		e.misfit = newErrorBlock(e)
+		if e.doubt == nil {
+			e.doubt = new(doubt)
+		}
+		e.doubt.start(e)
 	}
 }
 
 func (e *joint) update(s Sample) *Estimate {
-	dtS, noise := e.clock.tick(&s), e.c.noiseVariance(e.k.x[stateRs])
 	if e.peakA = max(e.peakA, math.Abs(s.CurrentA)); s.AfterGap {
 		s.MeanCurrentA = 0
 	}
-	e.predict(&s, dtS)
+	if e.varies {
+		e.model.Locate(s.TemperatureC)
+	}
+	if e.doubt != nil && !e.clock.started {
+		e.doubt.unsettle()
+	}
+	dtS := e.clock.tick(&s)
+	drop := e.predict(s.MeanCurrentA, dtS)
 	if s.AfterGap {
 		e.loseCount(dtS)
 	}
-	if e.misfit != nil {
-		noise += e.misfit.predict(e, &s, dtS)
+	noise := e.c.noiseVariance(e.model.RsOhm * e.model.Factors.Rs)
+	if e.doubt != nil {
+		noise += e.doubt.predict(&s, dtS, drop)
 	}
 	e.correct(&s, noise)
 	return e.estimate(&s)
@@ -63,77 +89,144 @@ func (e *joint) update(s Sample) *Estimate {
 func (e *joint) loseCount(dtS float64) {
 	const anySoC = 0.3
 	k, unknownA := &e.k, max(e.peakA/2, e.c.restlessA())
-	k.p[stateSoC][stateSoC] += square(min(e.c.socDrop(unknownA, dtS), anySoC))
+	lost := min(e.c.socDrop(unknownA, dtS), anySoC)
+	k.p[stateSoC][stateSoC] += square(lost)
 	for _, p := range e.pairs {
 		k.p[p.at+pairCurrent][p.at+pairCurrent] += square(unknownA * min(dtS/p.tauS.value, 1))
 	}
+	for n := 0; e.surfaceAt > 0 && n < plant.DiffusionModes; n++ {
+		k.p[e.surfaceAt+n][e.surfaceAt+n] += square(unknownA * e.model.SteadyLagPerA(n) * (1 - e.model.Surface[n].PerValue()))
+	}
+	if e.branchAt > 0 {
+		k.p[e.branchAt][e.branchAt] += square(min(lost*e.cell.Hysteresis.Rate, 1))
+	}
 }
 
-func (e *joint) predict(s *Sample, dtS float64) {
-	k, c := &e.k, e.c
-	e.discharge(c.socDrop(s.MeanCurrentA, dtS))
+// predict returns the fall in SoC.
+func (e *joint) predict(meanA, dtS float64) (drop float64) {
+	k, c, m := &e.k, e.c, &e.model
+	m.SetStep(dtS)
+	drop = m.Advance(meanA)
+	for n := range e.pairs {
+		p, w := &e.pairs[n], &m.Currents[n]
+		if p.predict(k, w); e.varies && e.doubt == nil {
+			per := &m.Factors.PerSoC
+			k.mix(p.at+pairCurrent, 1, stateSoC, w.PerLogTarget()*per.Rt[n]+w.PerLogTau()*per.Tau[n])
+		}
+		p.wander(k, c.ResistanceDrift, dtS)
+	}
+	// A mode's target, and the hysteresis's ratio, are in proportion to g.
+	for n := 0; e.surfaceAt > 0 && n < plant.DiffusionModes; n++ {
+		d := &m.Surface[n]
+		k.x[e.surfaceAt+n] = d.Value
+		k.mix(e.surfaceAt+n, d.PerValue(), stateG, d.PerLogTarget()/k.x[stateG])
+	}
+	if h := &m.Branch; e.branchAt > 0 {
+		k.x[e.branchAt] = h.Value
+		k.mix(e.branchAt, h.PerValue(), stateG, -h.PerLogTau()/k.x[stateG])
+	}
+	e.discharge(e.cell.ChargeAh(meanA, dtS) * e.guessPerAh)
 	k.p[stateSoC][stateSoC] += c.countVariance(dtS)
 	k.wander(stateG, c.CapacityDrift, dtS)
 	k.wander(stateRs, c.ResistanceDrift, dtS)
-	for n := range e.pairs {
-		e.pairs[n].predict(k, s.MeanCurrentA, dtS)
-		e.pairs[n].wander(k, c.ResistanceDrift, dtS)
-	}
+	return drop
 }
 
 // discharge takes out what would be a given fall in SoC at the guessed capacity.
 func (e *joint) discharge(drop float64) {
 	k := &e.k
-	k.x[stateSoC] = clamp(k.x[stateSoC]-drop*k.x[stateG], 0, 1)
+	k.x[stateSoC] = e.inRange(k.x[stateSoC] - drop*k.x[stateG])
 	k.mix(stateSoC, 1, stateG, -drop)
 }
 
-// correct splits the voltage into the OCV, which is far from linear in SoC, and
-// the rest, so that only the OCV has to be linearised more than once.
+// inRange keeps a state of charge where a cell can be. A real cell can pass its fitted
+// ends, and a filter that may not follow it there blames the capacity.
+func (e *joint) inRange(soc float64) float64 {
+	if e.doubt != nil {
+		return clamp(soc, -beyondSoC, 1+beyondSoC)
+	}
+	return clamp(soc, 0, 1)
+}
+
+// correct splits the voltage into the OCV, which is far from linear in the surface's
+// SoC, and the rest, so that only the OCV has to be linearised more than once.
 func (e *joint) correct(s *Sample, noise float64) {
-	k := &e.k
-	var h, ph vector
-	h[stateRs] = -s.CurrentA
-	targetV := s.VoltageV + k.x[stateRs]*s.CurrentA
+	k, m := &e.k, &e.model
+	h, ph := k.gradient(), &k.ph // h is the gradient of the rest
+	h[stateRs] = -s.CurrentA * m.Factors.Rs
+	if e.doubt == nil {
+		h[stateSoC] = h[stateRs] * m.RsOhm * m.Factors.PerSoC.Rs
+	}
 	for n := range e.pairs {
-		dropV, variance := e.pairs[n].measure(k, &h)
-		targetV, noise = targetV+dropV, noise+variance
+		_, variance := e.pairs[n].measure(k, h)
+		noise += variance
 	}
-	if e.misfit != nil {
-		h[e.misfit.at], targetV = 1, targetV-k.x[e.misfit.at]
+	if e.branchAt > 0 {
+		h[e.branchAt] = e.cell.Hysteresis.VoltageV
 	}
-	u := socUpdate{soc: k.x[stateSoC], socVariance: k.p[stateSoC][stateSoC], targetV: targetV}
-	if e.misfit != nil {
-		u.blur = square(blurSoC)
+	m.SoC = k.x[stateSoC]
+	u := socUpdate{soc: m.SurfaceSoC(), targetV: s.VoltageV + m.DropV(s.CurrentA)}
+	if e.doubt != nil {
+		u.targetV -= e.doubt.measure(h)
+		u.blur, u.beyond, u.alike = square(blurSoC), beyondSoC, e.doubt.alike(lineS)
 	}
-	u.restVariance = k.project(&h, &ph) + noise
-	u.covariance = ph[stateSoC]
-	line := u.linearise(e.c.Model.OCV)
-	for j, p := range k.p[stateSoC][:k.n] {
+	u.restVariance = k.project(h, ph) + noise
+	surface := &k.p[stateSoC] // its covariance with each state
+	u.socVariance, u.covariance = surface[stateSoC], ph[stateSoC]
+	if e.surfaceAt > 0 {
+		var lagging vector
+		for j := range k.n {
+			lagging[j] = e.lessLag(&k.p[j])
+		}
+		surface, u.socVariance, u.covariance = &lagging, e.lessLag(&lagging), e.lessLag(ph)
+	}
+	line := u.linearise(m.OCV)
+	for j, p := range surface[:k.n] {
 		ph[j] += line.slopeV * p
 	}
-	missV, variance := targetV-line.voltageV, line.slopeV*(ph[stateSoC]+u.covariance)+u.restVariance+line.variance
-	if e.misfit != nil { // a real log has glitches, so no sample counts as more than six sigma off
+	missV, variance := u.targetV-line.voltageV, line.slopeV*(line.slopeV*u.socVariance+2*u.covariance)+u.restVariance+line.variance
+	if e.doubt != nil { // a real log has glitches, so no sample counts as more than six sigma off
 		variance = max(variance, square(missV/6))
 	}
-	k.correct(&ph, missV, variance)
+	k.correct(ph, missV, variance)
+	e.handBack()
+}
 
-	k.x[stateSoC], k.x[stateG] = clamp(k.x[stateSoC], 0, 1), near(k.x[stateG], 1)
-	k.x[stateRs] = near(k.x[stateRs], e.c.Initial.RsOhm)
+// lessLag forms z − d from a vector over the states.
+func (e *joint) lessLag(v *vector) float64 {
+	return v[stateSoC] - v[e.surfaceAt] - v[e.surfaceAt+1] - v[e.surfaceAt+2]
+}
+
+// handBack keeps the means in range and gives them to the model. It must follow any change to them.
+func (e *joint) handBack() {
+	k, m, g := &e.k, &e.model, &e.c.Initial
+	k.x[stateSoC], k.x[stateG], k.x[stateRs] = e.inRange(k.x[stateSoC]), near(k.x[stateG], 1), near(k.x[stateRs], g.RsOhm)
+	m.SoC, m.PerAh, m.RsOhm = k.x[stateSoC], k.x[stateG]*e.guessPerAh, k.x[stateRs]
 	for n := range e.pairs {
-		e.pairs[n].constrain(k)
+		p := &e.pairs[n]
+		p.constrain(k)
+		m.Pairs[n], m.Currents[n].Value = plant.RC{RtOhm: p.ohm.value, TauS: p.tauS.value}, k.x[p.at+pairCurrent]
+	}
+	for n := 0; e.surfaceAt > 0 && n < plant.DiffusionModes; n++ {
+		m.Surface[n].Value = k.x[e.surfaceAt+n]
+	}
+	if e.branchAt > 0 {
+		k.x[e.branchAt] = clamp(k.x[e.branchAt], -1, 1)
+		m.Branch.Value = k.x[e.branchAt]
+	}
+	if e.doubt != nil {
+		e.doubt.handBack()
 	}
 }
 
 func (e *joint) estimate(s *Sample) *Estimate {
-	k, est := &e.k, &e.est
+	k, est, f := &e.k, &e.est, &e.model.Factors
 	est.SoC, est.RsOhm = k.value(stateSoC), k.value(stateRs)
+	est.SoC.Mean = clamp(est.SoC.Mean, 0, 1)
 	est.CapacityAh = e.c.capacity(k.x[stateG], k.p[stateG][stateG])
-	e.pairs[0].report(k, est)
-	ocvV, _ := e.c.Model.OCV.At(k.x[stateSoC])
-	est.VoltageV = ocvV - k.x[stateRs]*s.CurrentA
-	for n := range e.pairs {
-		est.VoltageV -= e.pairs[n].voltageV(k)
+	if e.pairs[0].report(k, est); e.varies {
+		est.RsOhm, est.RtOhm, est.TauS = est.RsOhm.times(f.Rs), est.RtOhm.times(f.Rt[0]), est.TauS.times(f.Tau[0])
 	}
+	est.VoltageV, _ = e.model.VoltageV(s.CurrentA)
 	return est
 }

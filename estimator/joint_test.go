@@ -85,7 +85,7 @@ func TestBoundAgainstThePlant(t *testing.T) {
 	const seconds, noiseV = 1500, 0.013
 	cell := testCell(paperOCV)
 	cell.Pairs = append(cell.Pairs, plant.RC{RtOhm: 0.02, TauS: 170})
-	truth := unknownsOf(0.77, cell.CapacityAh, cell.RsOhm, cell.Pairs)
+	truth := []float64{0.77, math.Log(2.3), math.Log(0.083), math.Log(0.027), math.Log(13), math.Log(0.02), math.Log(170)}
 	gradients := mat.NewDense(seconds+1, len(truth), nil)
 	fd.Jacobian(gradients, func(volts, u []float64) {
 		c := cell

@@ -6,8 +6,8 @@ import (
 	"github.com/hessim/hessim/plant"
 )
 
-// maxStates holds SoC, capacity, Rs, the model's error and three states a pair.
-const maxStates = 4 + 3*plant.MaxPairs
+// maxStates holds the joint filter with every option, and one state more for hindsight.
+const maxStates = statePairs + pairStates*plant.MaxPairs + plant.DiffusionModes + 1 + doubtStates + 1
 
 type vector [maxStates]float64
 
@@ -17,6 +17,15 @@ type kalman struct {
 	n int
 	x vector
 	p [maxStates]vector
+	// Room for a gradient h and for P·h, so that a small filter does not clear a large one's.
+	h, ph vector
+}
+
+// add makes a new state, independent of the others, and returns its index.
+func (k *kalman) add(mean, sigma float64) int {
+	k.n++
+	k.reset(k.n-1, mean, sigma*sigma)
+	return k.n - 1
 }
 
 // reset gives state r a new mean and variance, independent of the others.
@@ -41,6 +50,12 @@ func (k *kalman) mix(r int, a float64, c int, b float64) {
 // unrolled is the size of a filter with one pair. Nearly every run spends much of
 // its time there, and the compiler unrolls no loop by itself.
 const unrolled = 6
+
+// gradient returns the room for h, cleared.
+func (k *kalman) gradient() *vector {
+	clear(k.h[:k.n])
+	return &k.h
+}
 
 // project sets ph = P·h and returns hᵀ·P·h.
 func (k *kalman) project(h, ph *vector) (variance float64) {
@@ -77,11 +92,18 @@ func (k *kalman) correct(ph *vector, innovation, s float64) {
 
 // observe is project and correct together, for noise of the given variance.
 func (k *kalman) observe(h *vector, innovation, noise float64) {
-	var ph vector
-	k.correct(&ph, innovation, k.project(h, &ph)+noise)
+	k.correct(&k.ph, innovation, k.project(h, &k.ph)+noise)
 }
 
 func (k *kalman) value(r int) Value { return Value{k.x[r], sigma(k.p[r][r])} }
 
 // wander lets state r take a random walk of the given relative size in an hour.
 func (k *kalman) wander(r int, drift, dtS float64) { k.p[r][r] += driftVariance(k.x[r], drift, dtS) }
+
+// forget makes state r a Gauss–Markov process about zero, and takes a step of ratio times its memory.
+func (k *kalman) forget(r int, sigma, ratio float64) {
+	kept := 1 / (1 + ratio)
+	k.x[r] *= kept
+	k.mix(r, kept, r, 0)
+	k.p[r][r] += square(sigma) * (1 - kept*kept)
+}

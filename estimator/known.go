@@ -1,49 +1,42 @@
 package estimator
 
-import (
-	"math"
+import "github.com/hessim/hessim/plant"
 
-	"github.com/hessim/hessim/plant"
-)
-
-// knownParts takes out of each sample the voltage of the parts of the model that
-// its method does not estimate, and puts it back into the estimate.
+// knownParts gives the paper's filters the one-pair cell that they were published
+// for. It takes out of each sample the voltage of the extra pairs, the hysteresis, the
+// surface's lag and the OCV's shift, as the guesses have them, and puts it back into the estimate.
 type knownParts struct {
 	Estimator
-	c     *Config
-	clock clock
-	pairs []plant.RC
-	w     [plant.MaxPairs]float64
-	h     float64
+	clock  clock
+	cell   plant.Cell
+	model  plant.Model
+	varies bool
 }
 
-func withKnownParts(e Estimator, c *Config, pairs []plant.RC) Estimator {
-	if c.Model.Hysteresis.VoltageV == 0 && len(pairs) == 0 {
+func withKnownParts(e Estimator, c *Config) Estimator {
+	if m := &c.Model; m.Hysteresis.VoltageV == 0 && len(m.ExtraPairs) == 0 && m.DiffusionS == 0 && len(m.OCVShift.VoltageV) == 0 {
 		return e
 	}
-	return &knownParts{Estimator: e, c: c, pairs: pairs}
-}
-
-func (k *knownParts) voltageV(s *Sample) float64 {
-	dtS, y := k.clock.tick(s), k.c.Model.Hysteresis
-	if s.AfterGap {
-		s.MeanCurrentA = 0
-	}
-	k.h = y.Next(k.h, k.c.socDrop(s.MeanCurrentA, dtS))
-	v := y.VoltageV * k.h
-	for n, rc := range k.pairs {
-		k.w[n] += (k.w[n] - s.MeanCurrentA) * math.Expm1(-dtS/rc.TauS)
-		v -= rc.RtOhm * k.w[n]
-	}
-	return v
+	k := &knownParts{Estimator: e, cell: c.cell(nil)}
+	k.model, k.varies = plant.NewModel(&k.cell, c.Initial.SoC), k.cell.Varies()
+	k.model.Pairs[0].RtOhm = 0
+	return k
 }
 
 func (k *knownParts) Update(s Sample) Estimate {
-	v := k.voltageV(&s)
-	s.VoltageV -= v
+	m := &k.model
+	if k.varies {
+		m.Locate(s.TemperatureC)
+	}
+	m.SetStep(k.clock.tick(&s))
+	m.Advance(s.MeanCurrentA)
+	modelV, _ := m.VoltageV(0)
+	plainV, _ := k.cell.OCV.At(m.SoC)
+	knownV := modelV - plainV
+	s.VoltageV -= knownV
 	e := k.Estimator.Update(s)
-	if e.VoltageV != 0 {
-		e.VoltageV += v
+	if m.SoC = e.SoC.Mean; e.VoltageV != 0 {
+		e.VoltageV += knownV
 	}
 	return e
 }

@@ -1,10 +1,9 @@
 package estimator
 
-import (
-	"math"
+import "math"
 
-	"github.com/hessim/hessim/plant"
-)
+// curve gives an OCV and its slope.
+type curve func(soc float64) (voltageV, slopeV float64)
 
 // ocvLine is a straight line that stands in for the OCV curve in one update.
 type ocvLine struct {
@@ -25,6 +24,10 @@ type socUpdate struct {
 	restVariance     float64
 	// blur is the variance of a range of SoC inside which the curve is not to be trusted.
 	blur float64
+	// beyond is how far the state of charge may pass 0 and 1.
+	beyond float64
+	// alike, unless it is zero, takes the place of persistence.
+	alike float64
 }
 
 const (
@@ -40,18 +43,18 @@ const (
 // starts (García-Fernández et al., "Posterior linearization filter", 2015).
 // From a guess tens of points off, a single tangent overshoots and leaves the
 // filter sure of a wrong answer.
-func (u *socUpdate) linearise(ocv *plant.OCV) ocvLine {
+func (u *socUpdate) linearise(ocv curve) ocvLine {
 	soc, variance := u.soc, u.socVariance
 	var line ocvLine
 	for range maxIterations {
-		line = chord(ocv, soc, variance+u.blur)
+		line = chord(ocv, soc, variance+u.blur, u.beyond)
 		line.voltageV += line.slopeV * (u.soc - soc)
 		if variance < square(minChord) {
 			break
 		}
 		cross := line.slopeV*u.socVariance + u.covariance
 		gain := cross / (line.slopeV*(cross+u.covariance) + u.restVariance + line.variance)
-		next := clamp(u.soc+gain*(u.targetV-line.voltageV), 0, 1)
+		next := clamp(u.soc+gain*(u.targetV-line.voltageV), -u.beyond, 1+u.beyond)
 		nextVariance := max(u.socVariance-gain*cross, 0)
 		if square(next-soc) <= 0.01*variance && nextVariance > 0.8*variance {
 			break
@@ -59,20 +62,26 @@ func (u *socUpdate) linearise(ocv *plant.OCV) ocvLine {
 		// Half steps, since whole ones can hop across the curve's flat part for ever.
 		soc, variance = (soc+next)/2, (variance+3*nextVariance)/4
 	}
+	if u.alike > 0 && line.variance > 0 {
+		// While the state of charge is far less sure than the line, the first of those samples counts in full.
+		const farLess = 10
+		line.variance *= clamp(farLess*u.alike*line.variance/(square(line.slopeV)*u.socVariance), 1, u.alike)
+		return line
+	}
 	line.variance *= persistence
 	return line
 }
 
 // chord is the line through the curve over ±√3 standard deviations of SoC.
-func chord(ocv *plant.OCV, soc, variance float64) ocvLine {
-	v, slope := ocv.At(soc)
+func chord(ocv curve, soc, variance, beyond float64) ocvLine {
+	v, slope := ocv(soc)
 	if variance < square(minChord) {
 		return ocvLine{voltageV: v, slopeV: slope}
 	}
 	reach := math.Sqrt(3 * variance)
-	lo, hi := max(soc-reach, 0), min(soc+reach, 1)
-	vLo, _ := ocv.At(lo)
-	vHi, _ := ocv.At(hi)
+	lo, hi := max(soc-reach, min(soc, -beyond)), min(soc+reach, max(soc, 1+beyond))
+	vLo, _ := ocv(lo)
+	vHi, _ := ocv(hi)
 	slope = (vHi - vLo) / (hi - lo)
 	bulge := vLo + slope*(soc-lo) - v
 	return ocvLine{voltageV: v, slopeV: slope, variance: square(bulge) / 3}

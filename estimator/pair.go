@@ -39,27 +39,23 @@ func (p *positive) follow(x float64) {
 type pairBlock struct {
 	at        int // index of its first state
 	ohm, tauS positive
-	decay     positive // exp(−Δt/τ)
 }
 
 // logSpread is the standard deviation of the logarithm of a log-normal value
 // with the given relative one.
 func logSpread(spread float64) float64 { return math.Sqrt(math.Log1p(spread * spread)) }
 
-func newPairBlock(k *kalman, at int, guess plant.RC, g *Guess) pairBlock {
-	k.reset(at+pairLogOhm, 0, square(logSpread(g.ResistanceSpread)))
-	k.reset(at+pairLogTau, 0, square(g.TauSpread))
-	return pairBlock{at, newPositive(guess.RtOhm), newPositive(guess.TauS), newPositive(1)}
+func newPairBlock(k *kalman, guess plant.RC, g *Guess) pairBlock {
+	at := k.add(0, 0)
+	k.add(0, logSpread(g.ResistanceSpread))
+	k.add(0, g.TauSpread)
+	return pairBlock{at, newPositive(guess.RtOhm), newPositive(guess.TauS)}
 }
 
-// predict advances w exactly: w ← i + (w − i)·exp(−Δt/τ).
-func (b *pairBlock) predict(k *kalman, meanA, dtS float64) {
-	w, x := b.at+pairCurrent, dtS/b.tauS.value
-	b.decay.follow(-x)
-	a := b.decay.value
-	excessA := a * (k.x[w] - meanA)
-	k.x[w] = meanA + excessA
-	k.mix(w, a, b.at+pairLogTau, x*excessA)
+// predict follows the step that the pair's w has just taken.
+func (b *pairBlock) predict(k *kalman, w *plant.Lag) {
+	k.x[b.at+pairCurrent] = w.Value
+	k.mix(b.at+pairCurrent, w.PerValue(), b.at+pairLogTau, w.PerLogTau())
 }
 
 func (b *pairBlock) wander(k *kalman, drift, dtS float64) {

@@ -33,6 +33,7 @@ type refined struct {
 
 	k           kalman
 	pair        pairBlock
+	w           plant.Lag // the pair's, of the filtered current
 	filteredSoC float64
 	level       level
 
@@ -41,10 +42,10 @@ type refined struct {
 }
 
 func (e *refined) start(c *Config) {
+	*e = refined{c: c, est: c.Initial.Prior(), step3: e.step3, k: kalman{n: statePairs}}
 	e.step3.start(c)
-	*e = refined{c: c, est: c.Initial.Prior(), step3: e.step3, k: kalman{n: statePairs + pairStates}}
 	e.k.reset(stateRs, e.est.RsOhm.Mean, square(e.est.RsOhm.Sigma))
-	e.pair = newPairBlock(&e.k, statePairs, plant.RC{RtOhm: c.Initial.RtOhm, TauS: c.Initial.TauS}, &c.Initial)
+	e.pair = newPairBlock(&e.k, plant.RC{RtOhm: c.Initial.RtOhm, TauS: c.Initial.TauS}, &c.Initial)
 }
 
 func (e *refined) update(s Sample) *Estimate {
@@ -99,12 +100,16 @@ func (e *refined) regress(s *Sample, dtS, drop float64) {
 	// itself in a tenth of the capacity.
 	const bend = 0.1
 	k.p[stateSlope][stateSlope] += square(bend*k.x[stateSlope]) * math.Abs(drop) * 10
-	e.pair.predict(k, f.MeanCurrentA, dtS)
+	e.w.Value = k.x[statePairs+pairCurrent]
+	e.w.SetRatio(dtS / e.pair.tauS.value)
+	e.w.Advance(f.MeanCurrentA)
+	e.pair.predict(k, &e.w)
 
-	h := vector{stateTransient: 1, stateSlope: -e.filteredSoC, stateRs: -f.CurrentA}
-	dropV, variance := e.pair.measure(k, &h)
+	h := k.gradient()
+	h[stateTransient], h[stateSlope], h[stateRs] = 1, -e.filteredSoC, -f.CurrentA
+	dropV, variance := e.pair.measure(k, h)
 	modelV := k.x[stateTransient] - k.x[stateSlope]*e.filteredSoC - k.x[stateRs]*f.CurrentA - dropV
-	k.observe(&h, f.VoltageV-modelV, e.c.noiseVariance(k.x[stateRs])+variance)
+	k.observe(h, f.VoltageV-modelV, e.c.noiseVariance(k.x[stateRs])+variance)
 	k.x[stateRs] = near(k.x[stateRs], e.c.Initial.RsOhm)
 	e.pair.constrain(k)
 
@@ -125,7 +130,7 @@ func (e *refined) handOver() {
 		// A first look finds the place on the OCV curve, and so its slope and bend.
 		before := to.k
 		l.inform(to, 0)
-		curve := chord(e.c.Model.OCV, to.k.x[stateSoC], l.socVariance()+to.k.p[stateSoC][stateSoC])
+		curve := chord(e.c.Model.OCV.At, to.k.x[stateSoC], l.socVariance()+to.k.p[stateSoC][stateSoC], 0)
 		to.k = before
 		// On a real cell, slow polarisation would pass for part of that slope.
 		if e.c.Model.ErrorV == 0 && curve.slopeV > e.c.Model.typicalSlopeV()/10 {
@@ -137,6 +142,7 @@ func (e *refined) handOver() {
 	for _, b := range to.pairs {
 		to.k.reset(b.at+pairCurrent, 0, square(e.c.restlessA()))
 	}
+	to.handBack()
 	e.tracking = true
 }
 
@@ -191,5 +197,6 @@ func (l *level) inform(to *joint, extraVariance float64) {
 		// A pair carries the mean current, but for what it held at either end.
 		k.reset(b.at+pairCurrent, mean.CurrentA, square(to.c.restlessA()*min(b.tauS.value/l.durationS, 1)))
 	}
+	to.handBack()
 	to.correct(&mean, to.c.noiseVariance(k.x[stateRs])/l.count+extraVariance)
 }

@@ -64,7 +64,7 @@ func (f *stateFilter) update(theta *params, s *Sample, extra float64) innovation
 		targetV:    s.VoltageV + theta[paramRs]*s.CurrentA + f.rcV,
 		covariance: -f.zc, restVariance: f.cc + noise,
 	}
-	line := u.linearise(f.c.Model.OCV)
+	line := u.linearise(f.c.Model.OCV.At)
 	crossZ, crossC := line.slopeV*f.zz-f.zc, line.slopeV*f.zc-f.cc
 	in := innovation{
 		residualV: u.targetV - line.voltageV,

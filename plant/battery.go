@@ -4,63 +4,10 @@ import "math"
 
 const secondsPerHour = 3600
 
-// MaxPairs is the most RC pairs that a cell may have.
-const MaxPairs = 4
-
-// RC is a resistor and a capacitor in parallel.
-type RC struct {
-	RtOhm float64
-	TauS  float64
-}
-
-// Cell describes one cell.
-type Cell struct {
-	OCV        *OCV
-	CapacityAh float64
-	RsOhm      float64
-	Pairs      []RC // from 1 to MaxPairs
-
-	// The η of dz/dt = −η·i/Q in each direction.
-	DischargeEfficiency float64
-	ChargeEfficiency    float64
-
-	MinVoltageV   float64
-	MaxVoltageV   float64
-	MaxDischargeA float64
-	MaxChargeA    float64 // a magnitude
-
-	// The options. The zero value of each leaves it out.
-	Hysteresis Hysteresis
-	Table      Table
-	Thermal    Thermal
-	Ageing     Ageing
-}
-
-func (c *Cell) efficiency(currentA float64) float64 {
-	if currentA < 0 {
-		return c.ChargeEfficiency
-	}
-	return c.DischargeEfficiency
-}
-
-// Pack is Series × Parallel identical cells, at rest at InitialSoC.
-type Pack struct {
-	Cell
-	Series     int
-	Parallel   int
-	InitialSoC float64
-	AmbientC   float64
-}
-
-// NominalVoltageV is the pack's open-circuit voltage at half charge.
-func (p Pack) NominalVoltageV() float64 {
-	v, _ := p.OCV.At(0.5)
-	return v * float64(p.Series)
-}
-
 // pair is an RC pair at pack scale, with the constants of its exact step.
 type pair struct {
 	voltageV  float64
+	statedOhm float64 // turns the model's w into voltageV
 	ohm       float64
 	farad     float64
 	decay     float64 // a = exp(−Δt/τ)
@@ -81,6 +28,9 @@ type Battery struct {
 	pack   Pack
 	stepS  float64
 	series float64
+	// model is of one cell with the capacity of all those in parallel. Its lags and
+	// its SoC are the battery's; the rest of this type adds energy and limits.
+	model Model
 	// The pack's limits on current, and its limits on voltage less a margin.
 	ratedA, safeV span
 
@@ -91,7 +41,6 @@ type Battery struct {
 	// The parts of meanOhm and endOhm that do not depend on the state.
 	fixedMeanOhm, fixedEndOhm, slopeOhmPerV float64
 
-	soc          float64
 	ocvV         float64
 	cubic        *[4]float64 // of the OCV, at soc
 	segmentStart float64
@@ -100,23 +49,29 @@ type Battery struct {
 	// final one is endV − endOhm·i.
 	meanV, meanOhm, endV, endOhm float64
 
-	condition   Condition
-	slow        *slowState // nil without options
-	hysteresisV float64
+	condition Condition
+	slow      *slowState // nil without options
+	// What hysteresis, the surface's lag and the temperature add to ocvV.
+	hysteresisV, diffusionV, shiftV float64
+	// The coming step ends with a lag of lagSoC + lagPerA·i. With lagSoC alone, the
+	// last two of those would come to endOffsetV.
+	lagSoC, lagPerA, endOffsetV float64
+	offset                      bool // whether there are either
 
 	heatJ, coulombicJ, changeJ float64
 }
 
 // NewBattery returns the pack, ready to advance by stepS at a time.
 func NewBattery(p Pack, stepS float64) *Battery {
-	b := &Battery{pack: p, stepS: stepS, series: float64(p.Series), numPairs: len(p.Pairs), soc: p.InitialSoC}
+	b := &Battery{pack: p, stepS: stepS, series: float64(p.Series), numPairs: len(p.Pairs)}
+	b.model, b.offset = NewModel(&b.pack.Cell, p.InitialSoC), p.DiffusionS > 0 || len(p.OCVShift.VoltageV) > 0
 	b.ratedA = span{-p.MaxChargeA * float64(p.Parallel), p.MaxDischargeA * float64(p.Parallel)}
 	const marginV = 0.02 // more than the OCV bends in one step, away from its ends
 	b.safeV = span{(p.MinVoltageV + marginV) * b.series, (p.MaxVoltageV - marginV) * b.series}
 	b.condition.TemperatureC, b.slow = p.AmbientC, newSlowState(&p.Cell, stepS)
 	b.refresh(0)
 	b.lookAhead()
-	b.voltageV = b.ocvV
+	b.voltageV = b.ocvV + b.shiftV
 	return b
 }
 
@@ -127,8 +82,11 @@ func (b *Battery) setCircuit() {
 	b.socPerA = b.stepS / (secondsPerHour * c.CapacityAh * parallel)
 	b.slopeOhmPerV = b.series * b.socPerA * (b.pack.DischargeEfficiency + b.pack.ChargeEfficiency) / 2
 	b.fixedMeanOhm, b.fixedEndOhm = b.rsOhm, b.rsOhm
+	b.model.PerAh = 1 / (c.CapacityAh * parallel)
+	b.model.SetStep(b.stepS)
 	for n, rc := range c.Pairs[:b.numPairs] {
 		p := &b.pairs[n]
+		p.statedOhm = b.pack.Pairs[n].RtOhm * b.series / parallel
 		p.set(rc.RtOhm*b.series/parallel, rc.TauS, b.stepS)
 		b.fixedMeanOhm += p.ohm * (1 - p.meanDecay)
 		b.fixedEndOhm += p.ohm * (1 - p.decay)
@@ -137,10 +95,10 @@ func (b *Battery) setCircuit() {
 
 func (b *Battery) lookAhead() {
 	// The state of charge stays on one cubic for many steps, so that is kept.
-	t := b.soc*ocvSegments - b.segmentStart
+	t := b.model.SoC*ocvSegments - b.segmentStart
 	if !(t >= 0 && t < 1) || b.cubic == nil {
 		var k int
-		k, t = locate(b.soc)
+		k, t = locate(b.model.SoC)
 		b.cubic, b.segmentStart = &b.pack.OCV.cubic[k], float64(k-1)
 	}
 	v, slope := onCubic(b.cubic, t)
@@ -155,6 +113,24 @@ func (b *Battery) lookAhead() {
 	slopeOhm := slope * b.slopeOhmPerV
 	b.meanV, b.meanOhm = meanV, b.fixedMeanOhm+slopeOhm/2
 	b.endV, b.endOhm = endV, b.fixedEndOhm+slopeOhm
+	if b.offset {
+		b.lookAheadAtSurface()
+	}
+}
+
+func (b *Battery) lookAheadAtSurface() {
+	m := &b.model
+	b.lagSoC, b.lagPerA = 0, 0
+	for k := range m.Surface {
+		kept := m.Surface[k].PerValue()
+		b.lagSoC, b.lagPerA = b.lagSoC+kept*m.Surface[k].Value, b.lagPerA+(1-kept)*m.SteadyLagPerA(k)
+	}
+	restV, _ := m.OCV(m.SoC)
+	nowV, _ := m.OCV(m.SurfaceSoC())
+	endV, slopeV := m.OCV(m.SoC - b.lagSoC)
+	b.shiftV, b.diffusionV, b.endOffsetV = restV*b.series-b.ocvV, (nowV-restV)*b.series, endV*b.series-b.ocvV
+	b.meanV += b.shiftV + b.diffusionV
+	b.endV, b.endOhm = b.endV+b.endOffsetV, b.fixedEndOhm+slopeV*(b.slopeOhmPerV+b.series*b.lagPerA)
 }
 
 // Step holds currentA for one step, whatever the limits.
@@ -162,6 +138,7 @@ func (b *Battery) lookAhead() {
 // With d = vC − Rt·i at the start, vC(t) = Rt·i + d·exp(−t/τ), and the pair's
 // heat is the integral of vC²/Rt.
 func (b *Battery) Step(currentA float64) {
+	socDrop := b.model.Advance(currentA)
 	dropV := b.rsOhm * currentA
 	heatW := dropV * currentA
 	for n := range b.pairs[:b.numPairs] {
@@ -169,25 +146,26 @@ func (b *Battery) Step(currentA float64) {
 		steadyV := p.ohm * currentA
 		d := p.voltageV - steadyV
 		heatW += currentA*(steadyV+2*d*p.meanDecay) + d*d*p.heatS
-		p.voltageV = steadyV + d*p.decay
+		p.voltageV = p.statedOhm * b.model.Currents[n].Value
 		dropV += p.voltageV
 	}
 	eta := b.pack.efficiency(currentA)
-	socDrop := eta * b.socPerA * currentA
-	b.soc -= socDrop
 	b.heatJ += heatW * b.stepS
-	if b.slow != nil {
-		dropV -= b.hysteresisV
-		b.advanceSlowly(currentA, socDrop)
-	}
 	startV := b.ocvV
-	b.lookAhead()
-	b.voltageV = b.ocvV - dropV
+	if b.slow == nil {
+		b.lookAhead()
+		b.voltageV = b.ocvV - dropV
+	} else { // the step ends on the circuit that it began with
+		surfaceV, _ := b.model.OCV(b.model.SurfaceSoC())
+		b.voltageV = surfaceV*b.series + b.hysteresisV - dropV
+		b.advanceSlowly(currentA, socDrop)
+		b.lookAhead()
+	}
 	b.coulombicJ += (eta - 1) * currentA * (startV + b.ocvV) * (b.stepS / 2)
 }
 
 // SoC returns the true state of charge.
-func (b *Battery) SoC() float64 { return b.soc }
+func (b *Battery) SoC() float64 { return b.model.SoC }
 
 // VoltageV returns the terminal voltage at the end of the last step.
 func (b *Battery) VoltageV() float64 { return b.voltageV }
@@ -203,7 +181,7 @@ func (b *Battery) CurrentRangeA() (lo, hi float64) {
 
 // storedJ is the chemical energy Q·∫OCV dz plus ½·C·v² of each pair.
 func (b *Battery) storedJ() float64 {
-	energyJ := b.series * b.pack.OCV.area(b.soc) * b.stepS / b.socPerA
+	energyJ := b.series * b.pack.OCV.area(b.model.SoC) * b.stepS / b.socPerA
 	for _, p := range b.pairs[:b.numPairs] {
 		energyJ += p.farad * p.voltageV * p.voltageV / 2
 	}
@@ -222,7 +200,7 @@ func (b *Battery) currentFor(powerW float64) float64 {
 
 // admits is a quick test that currentA is well inside currentRange.
 func (b *Battery) admits(currentA float64) bool {
-	return b.soc > 0.1 && b.soc < 0.95 && b.ratedA.holds(currentA) && b.safeV.holds(b.endV-b.endOhm*currentA) &&
+	return b.model.SoC > 0.1 && b.model.SoC < 0.95 && b.ratedA.holds(currentA) && b.safeV.holds(b.endV-b.endOhm*currentA) &&
 		2*b.meanOhm*currentA < b.meanV
 }
 
@@ -231,17 +209,24 @@ func (b *Battery) admits(currentA float64) bool {
 // It always holds zero: protection opens a switch, it cannot force a current.
 func (b *Battery) currentRange() span {
 	p := &b.pack
-	hi := min(b.ratedA.hi, b.currentAt(p.MinVoltageV), b.soc/(p.DischargeEfficiency*b.socPerA), b.meanV/(2*b.meanOhm))
-	lo := max(b.ratedA.lo, b.currentAt(p.MaxVoltageV), (b.soc-1)/(p.ChargeEfficiency*b.socPerA))
+	hi := min(b.ratedA.hi, b.currentAt(p.MinVoltageV), b.model.SoC/(p.DischargeEfficiency*b.socPerA), b.meanV/(2*b.meanOhm))
+	lo := max(b.ratedA.lo, b.currentAt(p.MaxVoltageV), (b.model.SoC-1)/(p.ChargeEfficiency*b.socPerA))
 	return span{min(lo, 0), max(hi, 0)}
 }
 
-// currentAt returns the current that ends the coming step at cellV: along the
-// OCV's tangent, and then by one Newton step for its bend.
+// currentAt returns the current that ends the coming step at cellV: along the OCV's
+// tangent, and then by Newton's method for its bend. One step of that is enough, unless
+// the surface runs ahead of the SoC.
 func (b *Battery) currentAt(cellV float64) float64 {
 	headroomV := b.endV - cellV*b.series
-	currentA := b.ratedA.clamp(headroomV / b.endOhm)
-	v, slope := b.pack.OCV.At(b.soc - b.pack.efficiency(currentA)*b.socPerA*currentA)
-	headroomV += v*b.series - b.ocvV - b.fixedEndOhm*currentA
-	return currentA + headroomV/(b.fixedEndOhm+max(slope, 0)*b.slopeOhmPerV)
+	newton := func(currentA float64) float64 {
+		v, slope := b.model.OCV(b.model.SoC - b.lagSoC - (b.pack.efficiency(currentA)*b.socPerA+b.lagPerA)*currentA)
+		missV := headroomV + (v*b.series - b.ocvV - b.endOffsetV - b.fixedEndOhm*currentA)
+		return currentA + missV/(b.fixedEndOhm+max(slope, 0)*(b.slopeOhmPerV+b.series*b.lagPerA))
+	}
+	currentA := newton(b.ratedA.clamp(headroomV / b.endOhm))
+	if b.offset && b.ratedA.holds(currentA) {
+		return newton(currentA)
+	}
+	return currentA
 }

@@ -20,8 +20,17 @@
 //
 // # Options
 //
-// A cell may have more pairs, [Hysteresis], a [Table] over z and temperature, a
-// [Thermal] node and [Ageing]. Each is off at its zero value.
+// A cell may have more pairs, [Hysteresis] of size M and state h, and diffusion, by
+// which its particles' surface lags z by d. A [Table] and an [Activation] multiply Rs,
+// each Rt and each τ by factors f that follow z and the temperature T, and an
+// [OCVShift] moves the curve with T. With w for a pair's voltage over its stated Rt,
+//
+//	v     = OCV(z − d, T) + M·h − f·Rs·i − Σ Rt·w
+//	dw/dt = (f·i − w)/(f·τ)
+//
+// [Model] is those equations, with their derivatives. A [Battery] runs one, and adds
+// the pack, its limits, its energy, a [Thermal] node and [Ageing]. Each option is off
+// at its zero value. A [Misfit] draws the cells that a fitted one may really be.
 //
 // # Signs and units
 //

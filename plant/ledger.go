@@ -19,7 +19,7 @@ type Ledger struct {
 	// or drops because η is not 1. It is not heat, and is no part of the losses.
 	CoulombicJ float64
 	// ChangeJ is stored energy that went because the circuit itself changed: with
-	// lost capacity, or with a pair's capacitance. It is no loss either.
+	// lost capacity, a pair's capacitance, or the OCV's shift. It is no loss either.
 	ChangeJ float64
 }
 

@@ -26,7 +26,7 @@ func (l Limit) String() string {
 // limitAt names the limit that stops the battery at currentA.
 func (b *Battery) limitAt(currentA float64, c *Command) Limit {
 	const hair = 1e-9
-	switch soc := b.soc - b.pack.efficiency(currentA)*b.socPerA*currentA; {
+	switch soc := b.model.SoC - b.pack.efficiency(currentA)*b.socPerA*currentA; {
 	case currentA == b.ratedA.lo || currentA == b.ratedA.hi:
 		return BatteryCurrent
 	case currentA == c.MinA || currentA == c.MaxA:

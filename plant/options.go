@@ -1,24 +1,6 @@
 package plant
 
-import (
-	"math"
-	"slices"
-)
-
-// Hysteresis is a one-state model. It adds VoltageV·h to the
-// open-circuit voltage, where h starts at 0 and tends to +1 on charge and −1 on
-// discharge:
-//
-//	dh/d|z| = −Rate·(h + sign i)
-type Hysteresis struct {
-	VoltageV float64 // zero: none
-	Rate     float64 // per unit of state of charge
-}
-
-// Next returns h after the state of charge has fallen by socDrop.
-func (y Hysteresis) Next(h, socDrop float64) float64 {
-	return h + (h+math.Copysign(1, socDrop))*math.Expm1(-y.Rate*math.Abs(socDrop))
-}
+import "math"
 
 // Thermal is one temperature for the whole cell, which starts at ambient:
 //
@@ -42,46 +24,6 @@ const (
 	maxWear       = 3 // the law means nothing this far out, so ageing stops
 )
 
-// Table makes the circuit depend on state of charge and temperature. Each list
-// of factors has a row for each temperature, of one value for each SoC. Values
-// are interpolated along straight lines, and held beyond the ends.
-type Table struct {
-	// Each rises. An empty one counts as a single point.
-	SoC, TemperatureC []float64
-	// An empty list is all ones. RtFactor and TauFactor apply to every pair.
-	RsFactor, RtFactor, TauFactor []float64
-}
-
-func (t *Table) empty() bool { return len(t.RsFactor)+len(t.RtFactor)+len(t.TauFactor) == 0 }
-
-// bracket returns the points on either side of x, and the weight of the second.
-func bracket(axis []float64, x float64) (below, above int, weight float64) {
-	switch k, _ := slices.BinarySearch(axis, x); k {
-	case 0:
-		return 0, 0, 0
-	case len(axis):
-		return k - 1, k - 1, 0
-	default:
-		return k - 1, k, (x - axis[k-1]) / (axis[k] - axis[k-1])
-	}
-}
-
-func (t *Table) factors(soc, temperatureC float64) (rs, rt, tau float64) {
-	left, right, across := bracket(t.SoC, soc)
-	cold, warm, up := bracket(t.TemperatureC, temperatureC)
-	at := func(values []float64) float64 {
-		if len(values) == 0 {
-			return 1
-		}
-		along := func(row int) float64 {
-			v := values[row*max(len(t.SoC), 1):]
-			return v[left] + across*(v[right]-v[left])
-		}
-		return along(cold) + up*(along(warm)-along(cold))
-	}
-	return at(t.RsFactor), at(t.RtFactor), at(t.TauFactor)
-}
-
 // Condition is one cell's circuit and temperature at present.
 type Condition struct {
 	CapacityAh   float64
@@ -102,25 +44,22 @@ type slowState struct {
 	refreshSteps, steps int
 	heatJ               float64 // the battery's, at the last refresh
 	cycles              float64
-	h                   float64
 }
 
 func newSlowState(c *Cell, stepS float64) *slowState {
-	if c.Hysteresis.VoltageV == 0 && c.Thermal.HeatCapacityJPerK == 0 && c.Ageing.LifeCycles == 0 && c.Table.empty() {
+	if c.Hysteresis.VoltageV == 0 && c.Thermal.HeatCapacityJPerK == 0 && c.Ageing.LifeCycles == 0 && c.DiffusionS == 0 && !c.Varies() {
 		return nil
 	}
 	return &slowState{refreshSteps: max(int(math.Round(refreshS/stepS)), 1)}
 }
 
-// advanceSlowly follows a step that carried currentA. The hysteresis voltage was
-// held over that step, and the work done against it is heat.
+// advanceSlowly follows a step that carried currentA. The voltages of hysteresis and
+// diffusion were held over that step, and the work done against them is heat.
 func (b *Battery) advanceSlowly(currentA, socDrop float64) {
 	s, p := b.slow, &b.pack
-	if p.Hysteresis.VoltageV > 0 {
-		b.heatJ -= b.hysteresisV * currentA * b.stepS
-		s.h = p.Hysteresis.Next(s.h, socDrop)
-		b.hysteresisV = s.h * p.Hysteresis.VoltageV * b.series
-	}
+	b.heatJ -= (b.hysteresisV + b.diffusionV) * currentA * b.stepS
+	b.changeJ -= b.shiftV * currentA * b.stepS
+	b.hysteresisV = b.model.Branch.Value * p.Hysteresis.VoltageV * b.series
 	s.cycles += math.Abs(socDrop) / 2 * b.condition.CapacityAh / p.CapacityAh
 	if s.steps++; s.steps < s.refreshSteps {
 		return
@@ -131,7 +70,7 @@ func (b *Battery) advanceSlowly(currentA, socDrop float64) {
 		b.condition.TemperatureC += excessK * math.Expm1(-spanS/(node.HeatCapacityJPerK*node.ResistanceKPerW))
 	}
 	s.steps, s.heatJ = 0, b.heatJ
-	if p.Ageing.LifeCycles > 0 || !p.Table.empty() {
+	if p.Ageing.LifeCycles > 0 || p.Varies() {
 		beforeJ := b.storedJ()
 		b.refresh(s.cycles)
 		b.changeJ += beforeJ - b.storedJ()
@@ -145,11 +84,14 @@ func (b *Battery) refresh(cycles float64) {
 	if p.Ageing.LifeCycles > 0 {
 		wear = min(math.Pow(cycles/p.Ageing.LifeCycles, p.Ageing.Exponent), maxWear)
 	}
-	growth := 1 + wear*p.Ageing.ResistanceGrowthPct/100
-	rs, rt, tau := p.Table.factors(b.soc, c.TemperatureC)
-	c.CapacityAh, c.RsOhm = p.CapacityAh*(1-endOfLifeFade*wear), p.RsOhm*rs*growth
+	m, growth := &b.model, 1+wear*p.Ageing.ResistanceGrowthPct/100
+	f := &m.Factors
+	m.Locate(c.TemperatureC)
+	f.Rs *= growth
+	c.CapacityAh, c.RsOhm = p.CapacityAh*(1-endOfLifeFade*wear), p.RsOhm*f.Rs
 	for n, rc := range p.Pairs {
-		c.Pairs[n] = RC{rc.RtOhm * rt * growth, rc.TauS * tau}
+		f.Rt[n] *= growth
+		c.Pairs[n] = RC{rc.RtOhm * f.Rt[n], rc.TauS * f.Tau[n]}
 	}
 	b.setCircuit()
 }

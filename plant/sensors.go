@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 )
 
-// Sensors describes how one cell's voltage and current are measured. The zero
+// Sensors describes how one cell's voltage, current and temperature are measured. The zero
 // value is a perfect instrument. Noise is a standard deviation per sample.
 type Sensors struct {
 	VoltageNoiseV float64
@@ -15,6 +15,9 @@ type Sensors struct {
 	// Readings are rounded to multiples of these. Zero does not round.
 	VoltageStepV float64
 	CurrentStepA float64
+
+	TemperatureNoiseC float64
+	TemperatureBiasC  float64
 }
 
 // Sigmas returns the standard deviation of a reading, counting rounding as noise.
@@ -37,16 +40,24 @@ type Reading struct {
 	MeanCurrentA float64 // since the reading before
 }
 
+// Each use of a seed has its own stream. Changing one changes every result.
+const (
+	meterStream = 0x68657373696d + iota
+	thermometerStream
+	misfitStream
+)
+
 // Meter turns true values into readings. A seed fixes its whole sequence.
 type Meter struct {
 	sensors Sensors
 	random  *rand.Rand
+	// The thermometer has noise of its own, so that it changes no other reading.
+	thermometer *rand.Rand
 }
 
 // NewMeter returns a meter whose noise is drawn from seed.
 func NewMeter(s Sensors, seed uint64) *Meter {
-	const stream = 0x68657373696d // any constant; changing it changes every result
-	return &Meter{s, rand.New(rand.NewPCG(seed, stream))}
+	return &Meter{s, rand.New(rand.NewPCG(seed, meterStream)), rand.New(rand.NewPCG(seed, thermometerStream))}
 }
 
 // Read measures truth. Its mean current is an average of that many current
@@ -61,4 +72,12 @@ func (m *Meter) Read(truth Reading, averaged int) Reading {
 		CurrentA:     quantise(truth.CurrentA+s.CurrentBiasA+s.CurrentNoiseA*instant, s.CurrentStepA),
 		MeanCurrentA: quantise(truth.MeanCurrentA+s.CurrentBiasA+s.CurrentNoiseA*(instant+math.Sqrt(n-1)*earlier)/n, s.CurrentStepA),
 	}
+}
+
+// ReadTemperature measures the cell's temperature.
+func (m *Meter) ReadTemperature(trueC float64) float64 {
+	if s := &m.sensors; s.TemperatureNoiseC > 0 {
+		trueC += s.TemperatureNoiseC * m.thermometer.NormFloat64()
+	}
+	return trueC + m.sensors.TemperatureBiasC
 }

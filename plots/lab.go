@@ -71,9 +71,30 @@ func Table(table *cycles.Table) Figure {
 	return newFigure("table", "The file as it was read. Discharge is positive.", panels...)
 }
 
-// Fit returns the figures of a fitted cell: its OCV, and each log beside the model.
+func resistancePanels(f *lab.Fitting) []chart.Panel {
+	panels := []chart.Panel{
+		{X: chart.Axis{Label: "SoC (%)"}, Y: chart.Axis{Label: "Rs (mΩ)"}},
+		{X: chart.Axis{Label: "SoC (%)"}, Y: chart.Axis{Label: "All pairs (mΩ)"}},
+	}
+	inks := []chart.Ink{chart.Blue, chart.Green, chart.Vermilion}
+	for n, c := range f.Resistances() {
+		label, soc := "", floats.ScaleTo(make([]float64, len(c.SoC)), 100, c.SoC)
+		if f.DependsOnTemperature {
+			label = fmt.Sprintf("%g °C", c.TemperatureC)
+		}
+		for k, ohm := range [][]float64{c.RsOhm, c.PairsOhm} {
+			panels[k].Series = append(panels[k].Series, chart.Series{Label: label, Ink: inks[n], X: soc, Y: floats.ScaleTo(make([]float64, len(ohm)), 1e3, ohm)})
+		}
+	}
+	return panels
+}
+
+// Fit returns the figures of a fitted cell: its OCV and resistances, and each log beside the model.
 func Fit(f *lab.Fitting) []Figure {
 	figures := []Figure{newFigure("ocv", "The fitted open-circuit voltage.", ocvPanel(f.Cell.OCVSoC, f.Cell.OCVV))}
+	if f.DependsOnSoC || f.DependsOnTemperature {
+		figures = append(figures, newFigure("resistance", "Rs, and the pairs' resistances together, over the range that was fitted.", resistancePanels(f)...))
+	}
 	for n, log := range f.Logs {
 		timeS, modelV, soc := make([]float64, len(log.Samples)), f.Cell.ModelV[n], f.Cell.SoC[n]
 		for k, s := range log.Samples {
@@ -88,8 +109,8 @@ func Fit(f *lab.Fitting) []Figure {
 		t := condensed(timeS, func(k int) float64 { return log.Samples[k].VoltageV })
 		figures = append(figures, newFigure(fmt.Sprint("residuals_", n+1), fmt.Sprintf("Log %d beside the fitted model, and their difference.", n+1),
 			t.panel("Cell voltage (V)", t.only("Measured", 1, chart.Grey), condensed(timeS, func(k int) float64 { return modelV[k] }).only("Model", 1, chart.Blue)),
-			t.panel("Residual (mV)", condensed(timeS, func(k int) float64 { return log.Samples[k].VoltageV - modelV[k] }).only("Outside the fitted SoC", 1e3, chart.Grey),
-				inRange.only("Fitted", 1e3, chart.Blue))))
+			t.panel("Residual (mV)", condensed(timeS, func(k int) float64 { return log.Samples[k].VoltageV - modelV[k] }).only("Near the ends", 1e3, chart.Grey),
+				inRange.only(fmt.Sprintf("SoC %g to %g%%", 100*estimator.FitMinSoC, 100*estimator.FitMaxSoC), 1e3, chart.Blue))))
 	}
 	return figures
 }

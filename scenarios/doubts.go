@@ -3,9 +3,11 @@ package scenarios
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hessim/hessim/estimator"
 	"github.com/hessim/hessim/plant"
 )
 
@@ -26,6 +28,50 @@ func (s *Scenario) doubts(p *Plan) (warnings []string) {
 	peakW, oneCW := floats.Norm(p.Demand.Levels, math.Inf(1)), p.Pack.NominalVoltageV()*s.RatedCapacityAh()*float64(b.Parallel)
 	if s.EMS.Strategy.Mode() == plant.Hybrid && peakW > 0 && peakW < oneCW/20 {
 		warn("the load peaks at %.3g W, under C/20 for this pack; load.peak_power_w and the supercapacitor may still be sized for a smaller one", peakW)
+	}
+	return append(warnings, s.CellDoubts(p)...)
+}
+
+// CellDoubts lists what is set of the cell and its estimator but will not act as it seems
+// to. They are the warnings of p that hold for a measured log too.
+func (s *Scenario) CellDoubts(p *Plan) (warnings []string) {
+	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
+	const key, usualC = "battery.ambient_c", 20
+	ambientC, span := s.Battery.AmbientC, p.Fitted.TemperatureC
+	fittedThere := span != [2]float64{} && ambientC >= span[0] && ambientC <= span[1]
+	if ambientC != usualC && !fittedThere && !slices.Contains(Builtins(), s.origins[key].source) && !p.Pack.FeelsTemperature() {
+		warn("%s is %g, but nothing in the cell's circuit depends on temperature; fit it at several temperatures, or set battery.activation or battery.table", key, ambientC)
+	}
+	model := &p.Estimator.Model
+	if m := &s.Sensors; (m.TemperatureBiasC != 0 || m.TemperatureNoiseC != 0) && !model.FeelsTemperature() {
+		warn("the temperature sensor's faults act on nothing, as the estimator's model does not depend on temperature; see estimator.model.cell")
+	}
+	switch method := s.Estimator.Method; {
+	case model.Constant():
+	case method == estimator.Refined:
+		warn("this cell's circuit will not hold still for Steps 1 and 2, so refined runs as joint")
+	case method == estimator.Sequential || method == estimator.Concurrent:
+		warn("%s is as published, and takes Rs, Rt and τ as constant though this cell's are not; joint follows them", method)
+	}
+	return warnings
+}
+
+// Beyond warns of each way in which a cell went clearly outside the range that it was fitted over.
+func (p *Plan) Beyond(met plant.Extent) (warnings []string) {
+	peakA := max(-p.Fitted.CurrentA[0], p.Fitted.CurrentA[1])
+	for _, c := range []struct {
+		name, format string
+		met, fitted  [2]float64
+		margin       float64
+	}{
+		{"SoC", "%.2f to %.2f", met.SoC, p.Fitted.SoC, 0.03},
+		{"temperature", "%.0f to %.0f °C", met.TemperatureC, p.Fitted.TemperatureC, 3},
+		{"current", "%.3g to %.3g A", met.CurrentA, p.Fitted.CurrentA, peakA / 5},
+	} {
+		if c.fitted != [2]float64{} && (c.met[0] < c.fitted[0]-c.margin || c.met[1] > c.fitted[1]+c.margin) {
+			warnings = append(warnings, fmt.Sprintf("the %s ran from "+c.format+", but the cell was fitted only from "+c.format+"; outside that range its model is a guess",
+				c.name, c.met[0], c.met[1], c.fitted[0], c.fitted[1]))
+		}
 	}
 	return warnings
 }

@@ -60,8 +60,9 @@ func (s *Scenario) batteryKeys() []key {
 		{"battery.charge_efficiency", number{&b.ChargeEfficiency, efficiency}, "The η of dz/dt = −η·i/Q on charge."},
 		{"battery.fit_error_v", number{&b.FitErrorV, limits{0, 10}}, "From hessim fit: how far the real cell strays from this model. Only hessim estimate uses it."},
 		{"battery.fit_noise_v", number{&b.FitNoiseV, limits{0, 10}}, "The same for the cycler's noise."},
-		{"battery.ambient_c", number{&b.AmbientC, celsius}, "Temperature of the surroundings, and of the cell at the start. It acts on the circuit only through battery.table."},
-	}, b.OCV.keys("battery"), circuitKeys("battery", &b.Extra, &b.Hysteresis), b.optionKeys())
+		{"battery.ambient_c", number{&b.AmbientC, celsius}, "Temperature of the surroundings, and of the cell at the start. It acts on the circuit through battery.table and battery.activation."},
+		{"battery.diffusion_s", orZero{number{&b.DiffusionS, limits{1, timeScale.hi}}}, "Particle radius squared over diffusivity; 0 is no diffusion."},
+	}, b.OCV.keys("battery"), circuitKeys("battery", &b.Extra, &b.Hysteresis), b.optionKeys(), b.fittedKeys())
 }
 
 func circuitKeys(table string, p *Pairs, h *plant.Hysteresis) []key {
@@ -74,18 +75,40 @@ func circuitKeys(table string, p *Pairs, h *plant.Hysteresis) []key {
 }
 
 func (b *Battery) optionKeys() []key {
-	t, factor := &b.Table, limits{0.01, 100}
+	t, a, factor, energy := &b.Table, &b.Activation, limits{0.01, 100}, limits{-2e5, 2e5}
 	return []key{
 		{"battery.table.soc", list{&t.SoC, fraction, maxTablePoints}, "States of charge at which the factors are given, rising."},
 		{"battery.table.temperature_c", list{&t.TemperatureC, celsius, maxTablePoints}, "Temperatures at which they are given, rising."},
 		{"battery.table.rs_factor", list{&t.RsFactor, factor, maxTablePoints}, "Multiplies Rs: a row for each temperature, with a value for each SoC. Empty is all ones."},
 		{"battery.table.rt_factor", list{&t.RtFactor, factor, maxTablePoints}, "The same for every pair's resistance."},
 		{"battery.table.tau_factor", list{&t.TauFactor, factor, maxTablePoints}, "The same for every pair's time constant."},
+		{"battery.table.extra_rt_factor", list{&t.ExtraRtFactor, factor, maxTablePoints}, "In place of rt_factor for the further pairs: such a list for each, end to end."},
+		{"battery.ocv_shift.soc", list{&b.OCVShift.SoC, fraction, maxTablePoints}, "States of charge at which the OCV's shift is given, rising."},
+		{"battery.ocv_shift.temperature_c", list{&b.OCVShift.TemperatureC, celsius, maxTablePoints}, "Temperatures at which it is given, rising."},
+		{"battery.ocv_shift.voltage_v", list{&b.OCVShift.VoltageV, limits{-10, 10}, maxTablePoints}, "Added to the OCV: a row for each temperature, with a value for each SoC. Empty is none."},
+		{"battery.activation.reference_c", number{&a.ReferenceC, celsius}, "The temperature at which the circuit has its stated values."},
+		{"battery.activation.rs_j_per_mol", number{&a.RsJPerMol, energy}, "Arrhenius energy of Rs. Above 0, it grows in the cold."},
+		{"battery.activation.rt_j_per_mol", list{&a.RtJPerMol, energy, plant.MaxPairs}, "The same for each pair's resistance; empty is none."},
+		{"battery.activation.tau_j_per_mol", list{&a.TauJPerMol, energy, plant.MaxPairs}, "The same for each pair's time constant."},
+		{"battery.activation.diffusion_j_per_mol", number{&a.DiffusionJPerMol, energy}, "The same for diffusion_s."},
 		{"battery.thermal.heat_capacity_j_per_k", orZero{number{&b.Thermal.HeatCapacityJPerK, limits{1e-3, 1e7}}}, "Of one cell; 0 holds the cell at ambient."},
 		{"battery.thermal.resistance_k_per_w", number{&b.Thermal.ResistanceKPerW, limits{1e-3, 1e4}}, "From one cell to ambient."},
 		{"battery.ageing.life_cycles", orZero{number{&b.Ageing.LifeCycles, limits{1, 1e7}}}, "Equivalent full cycles that take 20% of the capacity; 0 is no ageing."},
 		{"battery.ageing.exponent", number{&b.Ageing.Exponent, limits{0.3, 3}}, "Wear goes with this power of the cycles."},
 		{"battery.ageing.resistance_growth_pct", number{&b.Ageing.ResistanceGrowthPct, limits{0, 1000}}, "Rise in every resistance over that life."},
+	}
+}
+
+func (b *Battery) fittedKeys() []key {
+	m, f, pct := &b.Misfit, &b.Fitted, limits{0, 100}
+	return []key{
+		{"battery.misfit.voltage_v", number{&m.OCVV, limits{0, 0.2}}, "From hessim fit: how far the real cell's OCV strays from this one. Each seed draws such an error."},
+		{"battery.misfit.fast_pct", number{&m.FastPct, pct}, "The same for Rs."},
+		{"battery.misfit.slow_pct", number{&m.SlowPct, pct}, "The same for the pairs and diffusion."},
+		{"battery.misfit.scale", number{&b.MisfitScale, limits{0, 3}}, "Multiplies the errors drawn; 0 simulates the model itself."},
+		{"battery.fitted.soc", list{&f.SoC, fraction, 2}, "From hessim fit: the least and most SoC of its logs. Leaving that range brings a warning."},
+		{"battery.fitted.temperature_c", list{&f.TemperatureC, celsius, 2}, "The same for temperature."},
+		{"battery.fitted.current_a", list{&f.CurrentA, limits{-1e7, 1e7}, 2}, "The same for one cell's current."},
 	}
 }
 
@@ -125,6 +148,8 @@ func (s *Scenario) sensorKeys() []key {
 		{"sensors.current_bias_a", number{&m.CurrentBiasA, limits{-100, 100}}, "Offset of the current sensor."},
 		{"sensors.voltage_step_v", orZero{number{&m.VoltageStepV, limits{1e-9, 1}}}, "Voltage readings are rounded to this; 0 does not round."},
 		{"sensors.current_step_a", orZero{number{&m.CurrentStepA, limits{1e-12, 100}}}, "The same for current."},
+		{"sensors.temperature_noise_c", number{&m.TemperatureNoiseC, limits{0, 10}}, "Standard deviation of one temperature sample."},
+		{"sensors.temperature_bias_c", number{&m.TemperatureBiasC, limits{-50, 50}}, "Offset of the temperature sensor."},
 		{"sensors.sample_s", number{&m.SampleS, limits{1e-4, 3600}}, "Time between the estimator's samples, rounded to whole steps."},
 		{"sensors.step1_sample_s", number{&m.Step1SampleS, limits{1e-4, 3600}}, "The same during Step 1."},
 	}
@@ -215,6 +240,7 @@ func (s *Scenario) estimatorKeys() []key {
 		{"estimator.initial.capacity_spread", number{&g.CapacitySpread, limits{spread.lo, 1}}, "Standard deviation of the capacity guess, as a multiple of it."},
 		{"estimator.initial.resistance_spread", number{&g.ResistanceSpread, spread}, "The same for each resistance."},
 		{"estimator.initial.tau_spread", number{&g.TauSpread, limits{spread.lo, 3}}, "Standard deviation of the logarithm of the τ guess."},
+		{"estimator.model.cell", choice[Knowledge]{&m.Cell, []Knowledge{PlainCell, WholeCell}}, "With whole, it is told the battery's table, activation, diffusion, further pairs and hysteresis, and the size of its misfit."},
 		{"estimator.model.discharge_efficiency", orZero{number{&m.DischargeEfficiency, efficiency}}, "The η that the estimator assumes; 0 is the battery's."},
 		{"estimator.model.charge_efficiency", orZero{number{&m.ChargeEfficiency, efficiency}}, "The same on charge."},
 		{"estimator.model.error_v", number{&m.ErrorV, limits{0, 10}}, "How far the cell may stray from the model, as a standard deviation; 0 trusts the model."},

@@ -28,6 +28,22 @@ type Plan struct {
 	// Plant steps between the estimator's samples.
 	SampleSteps, Step1SampleSteps int
 	Warnings                      []string
+	// Misfit is how far each seed's cell strays from Pack: see [Plan.TruePack].
+	Misfit plant.Misfit
+	// Fitted is the conditions under which Pack is known to hold.
+	Fitted plant.Extent
+}
+
+// Draws reports whether the seed changes the cell, and not only the sensors' noise.
+func (p *Plan) Draws() bool { return p.Misfit != plant.Misfit{} }
+
+// TruePack returns the pack that this seed simulates. Only the plant may see it.
+func (p *Plan) TruePack() plant.Pack {
+	pack := p.Pack
+	if p.Draws() {
+		pack.Cell = p.Misfit.Draw(pack.Cell, uint64(p.Seed))
+	}
+	return pack
 }
 
 // WithInjection returns a copy that plays other tones, with the estimator's steps
@@ -59,6 +75,7 @@ func (s *Scenario) Prepare() (*Plan, error) {
 		Seed: s.Seed, Pack: c.pack(), Sensors: s.Sensors.Sensors,
 		SampleSteps: s.wholeSteps(s.Sensors.SampleS), Step1SampleSteps: s.wholeSteps(s.Sensors.Step1SampleS),
 	}
+	p.Misfit, p.Fitted = s.Battery.Misfit.Times(s.Battery.MisfitScale), s.Battery.Fitted.extent()
 	p.Estimator = c.estimator(p.Pack.OCV)
 	nominalV := 1.0
 	if p.Pack.OCV != nil {
@@ -110,6 +127,7 @@ func (c *checker) pack() plant.Pack {
 			OCV: ocv, CapacityAh: b.CapacityAh, RsOhm: b.RsOhm,
 			Pairs:      append([]plant.RC{{RtOhm: b.RtOhm, TauS: b.TauS}}, b.Extra.list()...),
 			Hysteresis: b.Hysteresis, Table: b.Table, Thermal: b.Thermal, Ageing: b.Ageing,
+			Activation: b.Activation, OCVShift: b.OCVShift, DiffusionS: b.DiffusionS,
 			DischargeEfficiency: b.DischargeEfficiency, ChargeEfficiency: b.ChargeEfficiency,
 			MinVoltageV: b.MinVoltageV, MaxVoltageV: b.MaxVoltageV,
 			MaxDischargeA: b.MaxDischargeC * c.RatedCapacityAh(), MaxChargeA: b.MaxChargeC * c.RatedCapacityAh(),
@@ -148,7 +166,7 @@ func (c *checker) curve(table string, from *Curve) (ocv *plant.OCV) {
 func (c *checker) estimator(batteryOCV *plant.OCV) estimator.Config {
 	e := &c.Estimator
 	noiseV, noiseA := c.Sensors.Sigmas()
-	return estimator.Config{
+	config := estimator.Config{
 		Method: e.Method, Initial: e.Initial, SlowStepS: e.SlowStepS,
 		Model: estimator.Model{
 			OCV:                 cmp.Or(c.curve("estimator.model", &e.Model.OCV), batteryOCV),
@@ -162,6 +180,17 @@ func (c *checker) estimator(batteryOCV *plant.OCV) estimator.Config {
 		VoltageNoiseV: cmp.Or(e.Model.VoltageNoiseV, noiseV), CurrentNoiseA: noiseA,
 		CapacityDrift: e.CapacityDriftPct / 100, ResistanceDrift: e.ResistanceDriftPct / 100,
 	}
+	if b, m := &c.Battery, &config.Model; e.Model.Cell == WholeCell {
+		m.Table, m.Activation, m.OCVShift, m.DiffusionS = b.Table, b.Activation, b.OCVShift, b.DiffusionS
+		m.Misfit, m.Fitted = b.Misfit, b.Fitted.extent()
+		if m.ExtraPairs == nil {
+			m.ExtraPairs = b.Extra.list()
+		}
+		if m.Hysteresis.VoltageV == 0 {
+			m.Hysteresis = b.Hysteresis
+		}
+	}
+	return config
 }
 
 func (c *checker) controller(nominalV float64) ems.Config {

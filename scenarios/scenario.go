@@ -61,6 +61,26 @@ type Battery struct {
 	Table      plant.Table
 	Thermal    plant.Thermal
 	Ageing     plant.Ageing
+	Activation plant.Activation
+	OCVShift   plant.OCVShift
+	DiffusionS float64
+
+	// Misfit is drawn afresh for each seed, at MisfitScale times its size.
+	Misfit      plant.Misfit
+	MisfitScale float64
+	Fitted      Fitted
+}
+
+// Fitted is the [battery.fitted] table. Each list is empty, or the least and the most.
+type Fitted struct {
+	SoC, TemperatureC, CurrentA []float64
+}
+
+func (f Fitted) extent() (e plant.Extent) {
+	copy(e.SoC[:], f.SoC)
+	copy(e.TemperatureC[:], f.TemperatureC)
+	copy(e.CurrentA[:], f.CurrentA)
+	return e
 }
 
 // Pairs is the RC pairs beyond the first, as two lists of one length.
@@ -121,6 +141,7 @@ type Estimator struct {
 
 // Model is the [estimator.model] table.
 type Model struct {
+	Cell                Knowledge
 	OCV                 Curve   // empty: the battery's
 	DischargeEfficiency float64 // zero: the battery's
 	ChargeEfficiency    float64 // zero: the battery's
@@ -129,6 +150,18 @@ type Model struct {
 	Extra               Pairs
 	Hysteresis          plant.Hysteresis
 }
+
+// Knowledge is how much of the battery's description an estimator is told.
+type Knowledge string
+
+// What an estimator may be told.
+const (
+	// PlainCell is the OCV and the efficiencies.
+	PlainCell Knowledge = "plain"
+	// WholeCell adds the table, the activation energies and diffusion; the extra pairs and
+	// hysteresis, unless the estimator has its own; and the misfit's size, but not its draw.
+	WholeCell Knowledge = "whole"
+)
 
 // Clone returns a copy that shares nothing with s.
 func (s *Scenario) Clone() *Scenario {

@@ -19,6 +19,8 @@ type estimateCommand struct {
 	tables   tableFlags
 	results  resultFlags
 	cell     string
+
+	temperatureC []float64
 }
 
 func newEstimateCommand() *cobra.Command {
@@ -35,6 +37,8 @@ from hessim fit, or any scenario. Unless it says otherwise the method is joint.`
 		RunE: c.run,
 	}
 	cmd.Flags().StringVar(&c.cell, "cell", "", "the cell: a `FILE` from hessim fit, or a scenario")
+	cmd.Flags().Float64SliceVar(&c.temperatureC, "temperature-c", nil, "the cell's temperature in `DEGREES` (default from the log's column)")
+	cmd.Flags().Lookup("temperature-c").DefValue = ""
 	c.scenario.register(cmd)
 	c.tables.register(cmd)
 	c.results.register(cmd, resultsRoot+"/LOG-estimate")
@@ -51,12 +55,18 @@ func (c *estimateCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	logs, err := c.tables.logs(args[0])
+	if err == nil {
+		err = setTemperatures("--temperature-c", logs, c.temperatureC)
+	}
 	if err != nil {
 		return err
 	}
 	plan, err := lab.Prepare(s, logs[0])
 	if err != nil {
 		return badInput{err}
+	}
+	if c.temperatureC != nil && !plan.Estimator.Model.FeelsTemperature() && plan.Fitted.TemperatureC == [2]float64{} {
+		plan.Warnings = append(plan.Warnings, "--temperature-c acts on nothing, as the estimator's model does not depend on temperature")
 	}
 	recorder, err := c.results.newRecorder(logs[0].TimeS[0], logs[0].TimeS[0]+logs[0].DurationS())
 	if err != nil {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -13,7 +12,6 @@ import (
 
 	"github.com/hessim/hessim/cmd/hessim/internal/output"
 	"github.com/hessim/hessim/cycles"
-	"github.com/hessim/hessim/estimator"
 	"github.com/hessim/hessim/plant"
 	"github.com/hessim/hessim/plots"
 	"github.com/hessim/hessim/scenarios/lab"
@@ -25,6 +23,8 @@ type fitCommand struct {
 	tests   lab.Tests
 	slow    []string
 	ocv     string
+
+	temperaturesC, slowTemperaturesC []float64
 }
 
 func newFitCommand() *cobra.Command {
@@ -32,20 +32,25 @@ func newFitCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fit LOG... --slow-test LOG",
 		Short: "Fit a cell to your own tests, and write it as cell.toml",
-		Long: `Take the OCV and capacity from a slow test, then fit Rs and the RC pairs to drive
-or pulse logs. Those must start at rest, and full unless --initial-soc says otherwise.
+		Long: `Take the OCV and capacity from a slow test, then fit the circuit to drive or pulse
+logs, with as much of diffusion, hysteresis and dependence on SoC and temperature as
+they support. They must start at rest, and full unless --initial-soc says otherwise.
 The residual plots go to a folder beside the cell file.`,
 		Example: `  hessim fit drive.csv --slow-test c20.csv -o cell.toml
+  hessim fit warm.csv cold.csv --temperature-c 25,0 --slow-test c20.csv
   hessim fit hppc.csv drive.csv --ocv ocv.csv --capacity-ah 2.9 --initial-soc 1,0.8 --rc 2`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: c.run,
 	}
 	flags := cmd.Flags()
-	flags.StringArrayVar(&c.slow, "slow-test", nil, "a `LOG` of a full discharge at C/10 or slower; repeat it to add the charge")
+	flags.StringArrayVar(&c.slow, "slow-test", nil, "a `LOG` of a full discharge at C/10 or slower; repeat it for the charge, and for other temperatures")
 	flags.StringVar(&c.ocv, "ocv", "", "take the OCV from a `FILE` with columns soc and ocv_v")
 	flags.Float64Var(&c.tests.CapacityAh, "capacity-ah", 0, "the capacity in `AH` (default from the slow test, or else fitted)")
 	flags.Float64SliceVar(&c.tests.InitialSoC, "initial-soc", nil, "where the logs start, as a `FRACTION` for each or one for all (default 1)")
 	flags.Lookup("initial-soc").DefValue = ""
+	flags.Float64SliceVar(&c.temperaturesC, "temperature-c", nil, "the cell's temperature in the logs, in `DEGREES` for each or one for all (default from their columns)")
+	flags.Float64SliceVar(&c.slowTemperaturesC, "slow-temperature-c", nil, "the same `DEGREES` for the slow tests")
+	flags.Lookup("temperature-c").DefValue, flags.Lookup("slow-temperature-c").DefValue = "", ""
 	flags.IntVar(&c.tests.Pairs, "rc", 0, "fit `N` RC pairs (default as many as the logs support, up to 3)")
 	flags.Float64Var(&c.tests.Efficiency, "efficiency", 1, "the coulombic efficiency `ETA`")
 	c.tables.register(cmd)
@@ -71,7 +76,11 @@ func (c *fitCommand) read(cmd *cobra.Command, args []string) (err error) {
 	if t.Dynamic, err = c.tables.logs(args...); err != nil {
 		return err
 	}
-	if t.Slow, err = c.tables.logs(c.slow...); err != nil || c.ocv == "" {
+	if t.Slow, err = c.tables.logs(c.slow...); err != nil {
+		return err
+	}
+	err = cmp.Or(setTemperatures("--temperature-c", t.Dynamic, c.temperaturesC), setTemperatures("--slow-temperature-c", t.Slow, c.slowTemperaturesC))
+	if err != nil || c.ocv == "" {
 		return err
 	}
 	t.OCV, err = new(tableFlags).read(c.ocv, cycles.OCVKind)
@@ -109,27 +118,4 @@ func (c *fitCommand) run(cmd *cobra.Command, args []string) error {
 		summary: f, warnings: f.Warnings, text: describeFit(f) + "\nThe cell is in " + path + "; check its voltage limits against the data sheet.", alsoPlace: cellFolder,
 		figures: func() []plots.Figure { return plots.Fit(f) },
 	})
-}
-
-func describeFit(f *lab.Fitting) string {
-	t := table{{"Per cell", "value ± 1σ"}}
-	add := func(label string, v lab.Fitted, scale float64) {
-		if v.Sigma == nil {
-			t.add(label, significant(scale*v.Value, 5))
-		} else {
-			t.add(label, withSigma(scale*v.Value, scale**v.Sigma))
-		}
-	}
-	add("Capacity (Ah)", f.CapacityAh, 1)
-	add("Rs (mΩ)", f.RsOhm, 1e3)
-	for n, p := range f.Pairs {
-		add(fmt.Sprintf("Pair %d: Rt (mΩ)", n+1), p.RtOhm, 1e3)
-		add(fmt.Sprintf("Pair %d: τ (s)", n+1), p.TauS, 1)
-	}
-	var tried []string
-	for n, v := range f.RMSEByPairsV {
-		tried = append(tried, fmt.Sprintf("%.2f mV with %d", 1e3*v, n+1))
-	}
-	return fmt.Sprintf("%s\nVoltage RMSE %.2f mV from SoC %g to %g, and %.2f mV over all samples.\nPairs tried: %s.\n",
-		t, 1e3*f.VoltageRMSEV, estimator.FitMinSoC, estimator.FitMaxSoC, 1e3*f.AllSamplesRMSEV, strings.Join(tried, ", "))
 }

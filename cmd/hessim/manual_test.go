@@ -37,8 +37,8 @@ var (
 	hessimRun = regexp.MustCompile(`(?m)^(?:hessim|go run ./cmd/hessim) ([^#\n]*)`)
 )
 
-// lighter shortens the two long commands, whose results have tests of their own.
-var lighter = map[string]string{"figures": " --seeds 2 --no-plots", "tune": " --seeds 20 --set load.repeat=1"}
+// lighter shortens the long commands, whose results have tests of their own.
+var lighter = map[string]string{"sweep": " --seeds 4", "figures": " --seeds 2 --no-plots", "tune": " --seeds 20 --set load.repeat=1"}
 
 // The commands run in one folder, each once. A TOML block is the file that its first line names.
 func TestDocumentedCommands(t *testing.T) {

@@ -76,6 +76,20 @@ func (f *tableFlags) logs(paths ...string) (logs []lab.Log, err error) {
 	return logs, nil
 }
 
+// setTemperatures holds each log at the temperature that a flag gave for it, or for all.
+func setTemperatures(flag string, logs []lab.Log, valuesC []float64) error {
+	if n := len(valuesC); n > 1 && n != len(logs) || n > len(logs) {
+		return badInputf("%s has %d values for %d logs; expected one for each, or one for all", flag, n, len(logs))
+	}
+	if slices.ContainsFunc(valuesC, func(c float64) bool { return !(c >= -80 && c <= 200) }) {
+		return badInputf("%s is %v; expected °C from -80 to 200", flag, valuesC)
+	}
+	for k := 0; k < len(logs) && len(valuesC) > 0; k++ {
+		logs[k] = logs[k].At(valuesC[min(k, len(valuesC)-1)])
+	}
+	return nil
+}
+
 // stem is a file's name without its folder or extensions.
 func stem(path string) string {
 	name, _, _ := strings.Cut(strings.TrimLeft(filepath.Base(path), "."), ".")

@@ -30,7 +30,7 @@ func hessimIn(t *testing.T, dir, command string) {
 	}
 }
 
-// Each line of released.txt is a group and the names that it had in the release.
+// Each line of released.list is a group and the names that it had in the release.
 // Columns must also keep their places, since programs count them.
 func TestReleasedNamesRemain(t *testing.T) {
 	t.Parallel()
@@ -38,7 +38,7 @@ func TestReleasedNamesRemain(t *testing.T) {
 	addFlags(now)
 	addKeys(t, now)
 	addOutputs(t, now)
-	for line := range strings.Lines(readPage(t, "testdata/released.txt")) {
+	for line := range strings.Lines(readPage(t, "testdata/released.list")) {
 		group, names, _ := strings.Cut(line, ":")
 		for k, name := range strings.Fields(names) {
 			if at := slices.Index(now[group], name); at < 0 || at != k && strings.HasSuffix(group, ".csv") {

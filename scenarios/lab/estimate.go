@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/plant"
 	"github.com/hessim/hessim/scenarios"
 	"github.com/hessim/hessim/scenarios/sim"
 )
@@ -38,7 +40,25 @@ func Prepare(s *scenarios.Scenario, log Log) (*scenarios.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.Warnings = append(s.CellDoubts(p), temperatureDoubts(s, p, log)...)
 	return p, check(p, log)
+}
+
+// temperatureDoubts says where the temperature that the estimator gets is not the log's.
+func temperatureDoubts(s *scenarios.Scenario, p *scenarios.Plan, log Log) []string {
+	const farK = 10
+	switch ambientC, feels := p.Pack.AmbientC, p.Estimator.Model.FeelsTemperature(); {
+	case log.TemperatureC == nil && feels:
+		return []string{fmt.Sprintf("%s has no temperature, and the cell depends on it; it was taken as battery.ambient_c, %g °C. If it was not, give --temperature-c", log.Name, ambientC)}
+	case log.TemperatureC == nil:
+	case feels && s.Overrides("battery.ambient_c"):
+		return []string{fmt.Sprintf("battery.ambient_c acts on nothing, as %s has its own temperature; to replace that, give --temperature-c", log.Name)}
+	case !feels && p.Fitted.TemperatureC == [2]float64{}:
+		if meanC := floats.Sum(log.TemperatureC) / float64(log.Rows()); math.Abs(meanC-ambientC) > farK {
+			return []string{fmt.Sprintf("%s is at %.0f °C, which acts on nothing: the estimator's model does not depend on temperature, and does not say at which it holds", log.Name, meanC)}
+		}
+	}
+	return nil
 }
 
 func check(p *scenarios.Plan, log Log) error {
@@ -59,7 +79,10 @@ func check(p *scenarios.Plan, log Log) error {
 // Estimate runs the plan's estimator on the log that it was prepared for. It calls onRow
 // for each sample, with a row whose truth is NaN.
 func Estimate(ctx context.Context, p *scenarios.Plan, log Log, onRow func(*sim.Row)) (*Estimation, error) {
-	c := p.Estimator
+	if log.TemperatureC == nil {
+		log = log.At(p.Pack.AmbientC)
+	}
+	c, met := p.Estimator, plant.NoExtent()
 	filter, err := estimator.New(c)
 	if err != nil {
 		return nil, err
@@ -78,7 +101,7 @@ func Estimate(ctx context.Context, p *scenarios.Plan, log Log, onRow func(*sim.R
 		if len(gaps) > 0 && gaps[0] == k {
 			row.Sample.AfterGap, gaps = true, gaps[1:]
 		}
-		row.TimeS, row.BatteryA = row.Sample.TimeS, row.Sample.CurrentA
+		row.TimeS, row.BatteryA, row.TemperatureC = row.Sample.TimeS, row.Sample.CurrentA, row.Sample.TemperatureC
 		row.Sample.TimeS -= log.TimeS[0] // the schedule counts from the first row
 		row.Estimate = filter.Update(row.Sample)
 		e := &row.Estimate
@@ -88,11 +111,18 @@ func Estimate(ctx context.Context, p *scenarios.Plan, log Log, onRow func(*sim.R
 		if e.VoltageV != 0 {
 			squareSum, count = squareSum+(e.VoltageV-row.Sample.VoltageV)*(e.VoltageV-row.Sample.VoltageV), count+1
 		}
+		// The SoC has left the fitted range only once it is known.
+		const sureSigma = 0.05
+		soc := nan
+		if e.SoC.Sigma < sureSigma {
+			soc = e.SoC.Mean
+		}
+		met.Widen(soc, row.TemperatureC, row.BatteryA)
 		onRow(&row)
 	}
 	r := &Estimation{Format: sim.FormatVersion, Method: c.Method, Rows: log.Rows(), DurationS: log.DurationS(), Gaps: len(log.Gaps)}
 	r.Estimates, r.Warnings = sim.Report(&row.Estimate, &c, p.EMS.Battery.CapacityAh)
-	r.Warnings = append(append([]string{}, log.Warnings...), r.Warnings...) // a list in JSON, never null
+	r.Warnings = append([]string{}, slices.Concat(log.Warnings, p.Warnings, p.Beyond(met), r.Warnings)...) // a list in JSON, never null
 	if r.Gaps > 0 {
 		r.Warnings = append(r.Warnings, "no charge was counted across a gap: the SoC was found again from the voltage; "+gapCure)
 	}

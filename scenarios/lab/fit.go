@@ -3,16 +3,15 @@ package lab
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hessim/hessim/cycles"
 	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/plant"
 	"github.com/hessim/hessim/scenarios"
 	"github.com/hessim/hessim/scenarios/sim"
 )
@@ -43,11 +42,38 @@ type Fitting struct {
 	AllSamplesRMSEV float64   `json:"all_samples_rmse_v"`
 	RMSEByPairsV    []float64 `json:"rmse_by_pairs_v"`
 
+	// HeldOutRMSEV is over stretches of the logs that were left out of the fit in turn.
+	HeldOutRMSEV float64 `json:"held_out_rmse_v"`
+
+	// What the logs support beyond a constant circuit. The values above are those at
+	// half charge and at ReferenceC.
+	DiffusionS           *Fitted  `json:"diffusion_s"`
+	HysteresisV          *Fitted  `json:"hysteresis_v"`
+	DependsOnSoC         bool     `json:"depends_on_soc"`
+	DependsOnTemperature bool     `json:"depends_on_temperature"`
+	ReferenceC           *float64 `json:"reference_c"`
+
+	Range Range `json:"fitted_range"`
+	// LogCapacityAh is the capacity that suits each dynamic log.
+	LogCapacityAh []float64 `json:"log_capacity_ah"`
+	// NextTest is the further test that would help most.
+	NextTest string `json:"next_test"`
+
 	// Scenario is the default one with this cell in it.
 	Scenario *scenarios.Scenario `json:"-"`
 	// Logs is the part of each dynamic log that was used, and Cell the model beside it.
 	Logs []estimator.FitLog    `json:"-"`
 	Cell *estimator.FittedCell `json:"-"`
+
+	hasTemperature bool
+	model          plant.Cell // as the cell file has it
+}
+
+// Range is the least and the most of what the dynamic logs covered.
+type Range struct {
+	SoC          []float64 `json:"soc"`
+	TemperatureC []float64 `json:"temperature_c"` // nil if no log gave one
+	CurrentA     []float64 `json:"current_a"`
 }
 
 // Fitted is one value. Its Sigma is nil if it was counted or given, and not fitted.
@@ -69,14 +95,10 @@ func fitted(v estimator.Value) Fitted {
 	return Fitted{Value: sixFigures(v.Mean)}
 }
 
-func sixFigures(x float64) float64 {
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 6, 64), 64)
-	return x
-}
-
 // Fit finds a cell from its tests. Any error but the context's is a fault in them.
 func Fit(ctx context.Context, t Tests) (*Fitting, error) {
 	f := &Fitting{Format: sim.FormatVersion, Warnings: []string{}}
+	t.settleTemperatures(f)
 	data, err := t.data(f)
 	if err != nil {
 		return nil, err
@@ -86,15 +108,56 @@ func Fit(ctx context.Context, t Tests) (*Fitting, error) {
 	}
 	c := f.Cell
 	f.Logs, f.CapacityAh, f.RsOhm, f.VoltageRMSEV, f.RMSEByPairsV = data.Logs, fitted(c.CapacityAh), fitted(c.RsOhm), c.RMSEV, c.RMSEByPairsV
-	for n, p := range c.Pairs {
-		if f.Pairs = append(f.Pairs, Pair{fitted(p.RtOhm), fitted(p.TauS)}); !(p.RtOhm.Sigma < p.RtOhm.Mean/2 && p.TauS.Sigma < p.TauS.Mean/2) {
-			f.warn("pair %d is poorly determined: the logs need a current that changes over about %.3g s, or the cell fewer pairs", n+1, p.TauS.Mean)
-		}
+	for _, p := range c.Pairs {
+		f.Pairs = append(f.Pairs, Pair{fitted(p.RtOhm), fitted(p.TauS)})
 	}
-	if err := f.review(t.Dynamic); err != nil {
+	f.describeOptions()
+	if err := f.review(&t); err != nil {
 		return nil, err
 	}
+	f.NextTest = f.nextTest()
 	return f, f.describeCell(&t, data.DischargeEfficiency)
+}
+
+func (f *Fitting) describeOptions() {
+	c := f.Cell
+	optional := func(v estimator.Value) *Fitted {
+		if v.Mean == 0 {
+			return nil
+		}
+		return new(fitted(v))
+	}
+	outwards := func(span [2]float64, per float64) []float64 {
+		return []float64{math.Floor(span[0]*per+1e-6)/per + 0, math.Ceil(span[1]*per-1e-6)/per + 0} // +0 clears a negative zero
+	}
+	f.HeldOutRMSEV, f.LogCapacityAh, f.DiffusionS, f.HysteresisV = c.HeldOutRMSEV, c.LogCapacityAh, optional(c.DiffusionS), optional(c.HysteresisV)
+	f.DependsOnSoC, f.DependsOnTemperature = c.Table.SoC != nil, c.Activation.RtJPerMol != nil
+	perA := math.Pow(10, 2-math.Floor(math.Log10(max(-c.Extent.CurrentA[0], c.Extent.CurrentA[1]))))
+	f.Range = Range{SoC: outwards(c.Extent.SoC, 100), CurrentA: outwards(c.Extent.CurrentA, perA)}
+	if f.hasTemperature {
+		f.Range.TemperatureC, f.ReferenceC = outwards(c.Extent.TemperatureC, 1), new(c.Activation.ReferenceC)
+	}
+}
+
+// roomC is taken for a log with no temperature, beside others that have one.
+const roomC = 25
+
+// settleTemperatures gives every log a temperature, or none.
+func (t *Tests) settleTemperatures(f *Fitting) {
+	f.hasTemperature = slices.ContainsFunc(t.Dynamic, func(l Log) bool { return l.TemperatureC != nil })
+	t.Dynamic, t.Slow = slices.Clone(t.Dynamic), slices.Clone(t.Slow)
+	for k, l := range t.Dynamic {
+		if l.TemperatureC == nil {
+			if t.Dynamic[k] = l.At(roomC); f.hasTemperature {
+				f.warn("%s has no temperature, and was taken to be at %d °C; if it was not, give --temperature-c", l.Name, roomC)
+			}
+		}
+	}
+	for k, l := range t.Slow {
+		if l.TemperatureC == nil {
+			t.Slow[k] = l.At(roomC)
+		}
+	}
 }
 
 func (f *Fitting) warn(format string, args ...any) {
@@ -130,92 +193,30 @@ func (t *Tests) data(f *Fitting) (d estimator.FitData, err error) {
 	return d, nil
 }
 
-// review compares each log with the model, for signs of a wrong premise.
-func (f *Fitting) review(logs []Log) error {
-	var squareSum, count float64
-	cellV := f.Cell.OCVV[len(f.Cell.OCVV)/2]
-	for n, log := range f.Logs {
-		modelV, soc, start := f.Cell.ModelV[n], f.Cell.SoC[n], f.Cell.Starts[n]
-		for k, s := range log.Samples {
-			squareSum, count = squareSum+(s.VoltageV-modelV[k])*(s.VoltageV-modelV[k]), count+1
-		}
-		doubt := fmt.Sprintf("%s starts %+.0f mV from where a cell at SoC %g would, which suggests %.2f; it must start at rest, and full unless --initial-soc says otherwise",
-			logs[n].Name, 1e3*start.MissV, log.InitialSoC, start.SoC)
-		switch offSoC, offShare := math.Abs(start.SoC-log.InitialSoC), (math.Abs(start.MissV)-2*f.Cell.NoiseV)/cellV; {
-		case offSoC > 0.1 && offShare > 0.025:
-			return errors.New(doubt)
-		case offSoC > 0.02 && offShare > 0.008:
-			f.warn("%s", doubt)
-		}
-		if lo, hi := floats.Min(soc), floats.Max(soc); lo < -0.03 || hi > 1.03 {
-			f.warn("%s runs from SoC %.2f to %.2f, so its first SoC or the capacity is wrong", logs[n].Name, hi, lo)
-		}
-	}
-	f.AllSamplesRMSEV = math.Sqrt(squareSum / count)
-	misfit := fmt.Sprintf("on the OCV as it was measured, the circuit misses by %.0f mV RMS", 1e3*f.Cell.UnadjustedRMSEV)
-	switch beyond := func(share float64) bool { return f.Cell.UnadjustedRMSEV > math.Hypot(share*cellV, 1.5*f.Cell.NoiseV) }; {
-	case beyond(0.04):
-		return fmt.Errorf("%s: the logs and the OCV do not describe one cell; %s", misfit, premises)
-	case beyond(0.006):
-		f.warn("%s; %s", misfit, premises)
-	}
-	for n, p := range f.Cell.Pairs {
-		if p.Held {
-			f.Pairs[n].TauS.Sigma = nil
-			f.warn("pair %d is held at the slowest that these logs can show, and may stand for hysteresis or an error in the OCV; %s", n+1, premises)
-		}
-	}
-	return nil
+// Resistances is a fitted cell over its range of SoC, at one temperature.
+type Resistances struct {
+	TemperatureC         float64
+	SoC, RsOhm, PairsOhm []float64
 }
 
-const premises = "check the capacity, the first SoC, the temperature, and that the OCV is that of a discharge"
-
-// cellKeys are the keys that a cell file holds.
-var cellKeys = []string{
-	"battery.capacity_ah", "battery.rs_ohm", "battery.rt_ohm", "battery.tau_s", "battery.extra_*", "battery.min_voltage_v", "battery.max_voltage_v",
-	"battery.discharge_efficiency", "battery.charge_efficiency", "battery.ocv_soc", "battery.ocv_v", "battery.fit_*",
-	"estimator.initial.capacity_ah", "estimator.initial.rs_ohm", "estimator.initial.rt_ohm", "estimator.initial.tau_s", "estimator.model.extra_*",
-}
-
-func (f *Fitting) describeCell(t *Tests, efficiency float64) (err error) {
-	if f.Scenario, err = scenarios.Load(scenarios.Default); err != nil {
-		return err
+// Resistances returns the cell at its reference temperature and, if it depends on that,
+// at the coldest and the warmest that it was fitted at.
+func (f *Fitting) Resistances() (all []Resistances) {
+	temperaturesC := []float64{f.model.Activation.ReferenceC}
+	if span := f.Range.TemperatureC; f.DependsOnTemperature {
+		temperaturesC = slices.Compact([]float64{span[0], temperaturesC[0], span[1]})
 	}
-	b, e := &f.Scenario.Battery, &f.Scenario.Estimator
-	b.CapacityAh, b.RsOhm, b.RtOhm, b.TauS = f.CapacityAh.Value, f.RsOhm.Value, f.Pairs[0].RtOhm.Value, f.Pairs[0].TauS.Value
-	for _, p := range f.Pairs[1:] {
-		b.Extra.RtOhm, b.Extra.TauS = append(b.Extra.RtOhm, p.RtOhm.Value), append(b.Extra.TauS, p.TauS.Value)
-	}
-	b.DischargeEfficiency, b.ChargeEfficiency = efficiency, efficiency
-	b.OCV = scenarios.Curve{SoC: f.Cell.OCVSoC, VoltageV: f.Cell.OCVV}
-	b.FitErrorV, b.FitNoiseV = sixFigures(f.Cell.ErrorV), sixFigures(f.Cell.NoiseV)
-	// The limits are the widest voltages that the cell was seen to be taken to.
-	b.MinVoltageV, b.MaxVoltageV = b.OCV.VoltageV[0], slices.Max(b.OCV.VoltageV)
-	for _, log := range slices.Concat(t.Slow, t.Dynamic) {
-		b.MinVoltageV, b.MaxVoltageV = min(b.MinVoltageV, floats.Min(log.VoltageV)), max(b.MaxVoltageV, floats.Max(log.VoltageV))
-	}
-	b.MinVoltageV, b.MaxVoltageV = max(math.Floor(100*b.MinVoltageV+0.1)/100, 0), math.Ceil(100*b.MaxVoltageV-0.1)/100
-	e.Initial.CapacityAh, e.Initial.RsOhm, e.Initial.RtOhm, e.Initial.TauS, e.Model.Extra = b.CapacityAh, b.RsOhm, b.RtOhm, b.TauS, b.Extra
-	if _, err = f.Scenario.Prepare(); err != nil {
-		return fmt.Errorf("the logs give no usable cell: %w", err)
-	}
-	return nil
-}
-
-// TOML returns cell.toml, which needs no other file.
-func (f *Fitting) TOML() []byte {
-	text := fmt.Appendf(nil, "# A cell from hessim fit, for hessim estimate --cell or as a scenario's base.\n"+
-		"# It follows its logs to %.1f mV RMS. The voltage limits are the widest seen in them.\n", 1e3*f.VoltageRMSEV)
-	sigma := func(name string, v Fitted) {
-		if v.Sigma != nil {
-			text = fmt.Appendf(text, "#   %s = %g ± %.2g\n", name, v.Value, *v.Sigma)
+	for _, temperatureC := range temperaturesC {
+		r := Resistances{TemperatureC: temperatureC, SoC: floats.Span(make([]float64, 101), f.Range.SoC[0], f.Range.SoC[1])}
+		for _, soc := range r.SoC {
+			m, pairsOhm := plant.NewModel(&f.model, soc), 0.0
+			m.Locate(temperatureC)
+			for n, rc := range f.model.Pairs {
+				pairsOhm += rc.RtOhm * m.Factors.Rt[n]
+			}
+			r.RsOhm, r.PairsOhm = append(r.RsOhm, m.RsOhm*m.Factors.Rs), append(r.PairsOhm, pairsOhm)
 		}
+		all = append(all, r)
 	}
-	sigma("capacity_ah", f.CapacityAh)
-	sigma("rs_ohm", f.RsOhm)
-	for n, p := range f.Pairs {
-		sigma(fmt.Sprintf("pair %d: rt_ohm", n+1), p.RtOhm)
-		sigma(fmt.Sprintf("pair %d: tau_s", n+1), p.TauS)
-	}
-	return append(text, f.Scenario.TOML(cellKeys...)...)
+	return all
 }

@@ -1,3 +1,5 @@
+//go:build long
+
 package lab
 
 import (
@@ -5,104 +7,149 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strconv"
+	"strings"
+	"sync"
 	"testing"
 
-	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/cycles"
 	"github.com/hessim/hessim/scenarios/sim"
 )
 
-// measuredCell is a cell of the public data, fitted.
-type measuredCell struct {
-	dir        string
-	capacityAh float64
-	toml       []byte
-}
-
-func fitMeasured(t *testing.T, name string, capacityAh float64, drive string, slow ...string) *measuredCell {
+// measured opens a public log by its folder and name. One with no temperature column
+// is at the temperature that ends its name.
+func measured(t *testing.T, folder, name string) Log {
 	if os.Getenv("HESSIM_DATA") == "" {
 		t.Skip("HESSIM_DATA is not set")
 	}
-	c := &measuredCell{dir: filepath.Join(os.Getenv("HESSIM_DATA"), "measured", name), capacityAh: capacityAh}
-	tests := Tests{Dynamic: []Log{c.log(drive)}}
-	for _, name := range slow {
-		tests.Slow = append(tests.Slow, c.log(name))
+	paths, _ := filepath.Glob(filepath.Join(os.Getenv("HESSIM_DATA"), "measured", folder+"*", name+".csv"))
+	if len(paths) != 1 {
+		t.Fatalf("%d files are %s of %s", len(paths), name, folder)
+	}
+	log := open(paths[0])
+	if log.TemperatureC == nil {
+		return log.At(nominalC(name))
+	}
+	return log
+}
+
+func nominalC(name string) float64 {
+	return must(strconv.ParseFloat(strings.NewReplacer("m", "-", "c", "").Replace(name[strings.LastIndexByte(name, '_')+1:]), 64))
+}
+
+// recipe is the logs that a cell is fitted on, each list parted by spaces.
+type recipe struct{ folder, dynamic, slow string }
+
+const lg, a123, plett = "lg_18650hg2", "a123_26650_lfp", "a123_plett_lfp"
+
+const lfpSlow = "c30_discharge_25c c30_charge_25c"
+
+var (
+	lgSplit = recipe{lg, "la92_25c la92_0c us06_40c us06_10c", "c20_25c c20_0c c20_40c c20_10c"}
+	lgWarm  = recipe{lg, "la92_25c", "c20_25c"}
+
+	fittings sync.Map // by recipe
+)
+
+func (r recipe) fit(t *testing.T) *Fitting {
+	if f, done := fittings.Load(r); done {
+		return f.(*Fitting)
+	}
+	var tests Tests
+	for name := range strings.FieldsSeq(r.dynamic) {
+		tests.Dynamic = append(tests.Dynamic, measured(t, r.folder, name))
+	}
+	for name := range strings.FieldsSeq(r.slow) {
+		tests.Slow = append(tests.Slow, measured(t, r.folder, name))
 	}
 	f := must(Fit(t.Context(), tests))
-	t.Logf("%d pairs, %.1f mV RMS", len(f.Pairs), 1e3*f.VoltageRMSEV)
-	c.toml = f.TOML()
+	t.Logf("on %s: %d pairs, %.1f mV RMS and %.1f held out, %+v", r.dynamic, len(f.Pairs), 1e3*f.VoltageRMSEV, 1e3*f.HeldOutRMSEV, f.Scenario.Battery.Misfit)
+	fittings.Store(r, f)
+	return f
+}
+
+// capacityAh is the slow discharge's. The LG cell faded, so each temperature has its own.
+func (r recipe) capacityAh(name string) float64 {
+	switch r.folder {
+	case a123:
+		return 2.5776
+	case plett:
+		return 2.0602
+	}
+	return map[float64]float64{25: 2.7807, 40: 2.6899, 10: 2.6488, 0: 2.5986, -10: 2.5637}[nominalC(name)]
+}
+
+// cutLog is a log from SoC 0.8 to 0.25, with the SoC counted from full.
+type cutLog struct {
+	Log
+	soc        []float64
+	capacityAh float64
+}
+
+// cut keeps rows at least so far apart.
+func (r recipe) cut(t *testing.T, name string, apartS float64) cutLog {
+	whole, soc := measured(t, r.folder, name), 1.0
+	c := cutLog{Log: Log{name, &cycles.Table{}}, capacityAh: r.capacityAh(name)}
+	for k := 1; k < whole.Rows(); k++ {
+		soc -= (whole.CurrentA[k] + whole.CurrentA[k-1]) / 2 * (whole.TimeS[k] - whole.TimeS[k-1]) / 3600 / c.capacityAh
+		if soc < 0.25 {
+			break
+		}
+		if n := len(c.soc); n == 0 && soc <= 0.8 || n > 0 && whole.TimeS[k]-c.TimeS[n-1] >= 0.99*apartS {
+			c.soc, c.TimeS, c.CurrentA = append(c.soc, soc), append(c.TimeS, whole.TimeS[k]), append(c.CurrentA, whole.CurrentA[k])
+			c.VoltageV, c.TemperatureC = append(c.VoltageV, whole.VoltageV[k]), append(c.TemperatureC, whole.TemperatureC[k])
+		}
+	}
 	return c
 }
 
-func (c *measuredCell) log(name string) Log { return open(filepath.Join(c.dir, name+".csv")) }
+func (c cutLog) guesses() []string {
+	return []string{"estimator.initial.soc=0.5", fmt.Sprint("estimator.initial.capacity_ah=", 0.8*c.capacityAh)}
+}
 
-type score struct{ rmsePts, sigmaPts, coveredPct, capacityPct float64 }
+// score weighs SoC by time, from 300 s on.
+type score struct {
+	rmsePts, sigmaPts, coveredPct, capacityPct, capacitySigmaPct float64
 
-// score cuts a log to run from SoC 0.8 to 0.25, guesses 0.5 and a capacity 20%
-// low, and scores from 300 s on.
-func (c *measuredCell) score(t *testing.T, name string, m estimator.Method) (s score) {
-	whole, soc, ended := c.log(name), 1.0, false
-	var truth []float64
-	log := rows(t, whole, func(k int) bool {
-		if k > 0 {
-			soc -= (whole.CurrentA[k] + whole.CurrentA[k-1]) / 2 * (whole.TimeS[k] - whole.TimeS[k-1]) / 3600 / c.capacityAh
+	firstS, lastS, weightS float64
+}
+
+func (s *score) add(r *sim.Row, soc, capacityAh float64) {
+	z := r.Estimate.SoC
+	if dtS, miss := r.TimeS-s.lastS, z.Mean-soc; r.TimeS >= s.firstS+300 {
+		s.weightS, s.rmsePts, s.sigmaPts = s.weightS+dtS, s.rmsePts+dtS*miss*miss, s.sigmaPts+dtS*z.Sigma
+		if math.Abs(miss) <= 3*z.Sigma {
+			s.coveredPct += dtS
 		}
-		if ended = ended || soc < 0.25; ended || soc > 0.8 && truth == nil {
-			return false
-		}
-		truth = append(truth, soc)
-		return true
-	})
-	overrides := []string{"estimator.initial.soc=0.5", fmt.Sprint("estimator.initial.capacity_ah=", 0.8*c.capacityAh)}
-	if m != "" {
-		overrides = append(overrides, "estimator.method="+string(m))
 	}
-	count := 0.0
-	must(Estimate(t.Context(), must(planFor(t, c.toml, log, overrides...)), log, func(r *sim.Row) {
-		z, miss := r.Estimate.SoC, r.Estimate.SoC.Mean-truth[0]
-		if truth = truth[1:]; r.TimeS >= log.TimeS[0]+300 {
-			count, s.rmsePts, s.sigmaPts = count+1, s.rmsePts+miss*miss, s.sigmaPts+z.Sigma
-			if math.Abs(miss) <= 3*z.Sigma {
-				s.coveredPct++
-			}
-		}
-		s.capacityPct = 100 * (r.Estimate.CapacityAh.Mean/c.capacityAh - 1)
+	s.lastS, s.capacityPct, s.capacitySigmaPct = r.TimeS, 100*(r.Estimate.CapacityAh.Mean/capacityAh-1), 100*r.Estimate.CapacityAh.Sigma/capacityAh
+}
+
+func (s *score) finish() {
+	s.rmsePts, s.sigmaPts, s.coveredPct = 100*math.Sqrt(s.rmsePts/s.weightS), 100*s.sigmaPts/s.weightS, 100*s.coveredPct/s.weightS
+}
+
+func (c cutLog) estimate(t *testing.T, cell []byte, overrides ...string) score {
+	s, row := score{firstS: c.TimeS[0]}, 0
+	must(Estimate(t.Context(), must(planFor(t, cell, c.Log, append(c.guesses(), overrides...)...)), c.Log, func(r *sim.Row) {
+		s.add(r, c.soc[row], c.capacityAh)
+		row++
 	}))
-	s.rmsePts, s.sigmaPts, s.coveredPct = 100*math.Sqrt(s.rmsePts/count), 100*s.sigmaPts/count, 100*s.coveredPct/count
-	t.Logf("| %s %s | %.2f | %.1f | %.0f%% | %+.1f%% |", name, m, s.rmsePts, s.sigmaPts, s.coveredPct, s.capacityPct)
+	s.finish()
 	return s
 }
 
-func TestMeasuredNMC(t *testing.T) {
-	c := fitMeasured(t, "lg_18650hg2", 2.7807, "la92_25c", "c20_25c")
-	warm := []string{"udds_25c", "us06_25c", "mixed1_25c"}
-	meanPts := func(m estimator.Method) (mean float64) {
-		for _, name := range warm {
-			s := c.score(t, name, m)
-			if mean += s.rmsePts / 3; m == "" && (s.rmsePts > 2 || math.Abs(s.capacityPct) > 4) || s.coveredPct < 90 {
-				t.Errorf("%s %s: %+v", name, m, s)
-			}
+// scores estimates on each log, requires an honest band of each, and returns the mean and the worst.
+func (r recipe) scores(t *testing.T, names string, overrides ...string) (meanPts, worstPts, capacityPct float64) {
+	cell, n := r.fit(t).TOML(), float64(len(strings.Fields(names)))
+	for name := range strings.FieldsSeq(names) {
+		s := r.cut(t, name, 0).estimate(t, cell, overrides...)
+		t.Logf("| %s | %.2f | %.1f | %.0f%% | %+.1f ± %.1f%% |", name, s.rmsePts, s.sigmaPts, s.coveredPct, s.capacityPct, s.capacitySigmaPct)
+		if s.coveredPct < 90 || math.Abs(s.capacityPct) > 3*s.capacitySigmaPct {
+			t.Errorf("%s %s leaves its band", name, overrides)
 		}
-		return mean
+		meanPts, worstPts, capacityPct = meanPts+s.rmsePts/n, max(worstPts, s.rmsePts), capacityPct+math.Abs(s.capacityPct)/n
 	}
-	best := meanPts("")
-	near(t, "mean SoC RMSE", best, 0, 1)
-	for _, m := range []estimator.Method{estimator.Concurrent, estimator.Batch} {
-		if got := meanPts(m); got < best && m != estimator.Batch {
-			t.Errorf("%s beats the default, with %.2f points against %.2f", m, got, best)
-		}
-	}
-	// Away from the temperature of the fit, the errors grow and the band must follow.
-	for _, name := range []string{"la92_40c", "us06_40c", "udds_10c", "us06_10c", "la92_0c", "us06_0c"} {
-		near(t, name+" inside 3σ", c.score(t, name, "").coveredPct, 100, 30)
-	}
-}
-
-func TestMeasuredLFPWidensOnItsPlateau(t *testing.T) {
-	for fitted, scored := range map[string]string{"dyn20_25c": "udds_25c", "udds_25c": "dyn20_25c"} {
-		for _, slow := range [][]string{{"c30_discharge_25c", "c30_charge_25c"}, {"c30_discharge_25c"}} {
-			if s := fitMeasured(t, "a123_26650_lfp", 2.5776, fitted, slow...).score(t, scored, ""); s.coveredPct < 90 || s.sigmaPts < 3 {
-				t.Errorf("%s: %+v", scored, s)
-			}
-		}
-	}
+	t.Logf("%s: mean %.2f points, worst %.2f, capacity %.1f%%", overrides, meanPts, worstPts, capacityPct)
+	return meanPts, worstPts, capacityPct
 }

@@ -2,6 +2,7 @@ package lab
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/hessim/hessim/cycles"
 	"github.com/hessim/hessim/estimator"
@@ -18,6 +19,9 @@ func (l Log) sample(row int) estimator.Sample {
 	if l.MeanCurrentA != nil {
 		s.MeanCurrentA = l.MeanCurrentA[row]
 	}
+	if l.TemperatureC != nil {
+		s.TemperatureC = l.TemperatureC[row]
+	}
 	return s
 }
 
@@ -28,6 +32,13 @@ func (l Log) samples(rows int) []estimator.Sample {
 		samples[row] = l.sample(row)
 	}
 	return samples
+}
+
+// At returns the log as if its cell had stayed at one temperature.
+func (l Log) At(temperatureC float64) Log {
+	l.Table = new(*l.Table)
+	l.TemperatureC = slices.Repeat([]float64{temperatureC}, l.Rows())
+	return l
 }
 
 func (l Log) firstGap() string {

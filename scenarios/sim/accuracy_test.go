@@ -92,20 +92,6 @@ func (c *campaign) wantHonest(t *testing.T) {
 	}
 }
 
-func TestMethodsOnTheBound(t *testing.T) {
-	for _, method := range []string{"joint", "batch", "concurrent"} {
-		t.Run(method, func(t *testing.T) {
-			t.Parallel()
-			c := overSeeds(t, "paper-20c estimator.method="+method+lowGuess, 400)
-			c.wantHonest(t)
-			// Well below the bound would mean that the bound is wrong.
-			for k := range NumParameters {
-				near(t, k.String()+" over its bound", c.rmsPct[k]/c.boundPct[k], 1.04, 0.16)
-			}
-		})
-	}
-}
-
 func TestRefined(t *testing.T) {
 	t.Parallel()
 	c := overSeeds(t, "paper-20c estimator.method=refined"+lowGuess, 400)

@@ -102,13 +102,13 @@ type SampleWriter struct{ *NumberWriter }
 
 // NewSampleWriter writes the header.
 func NewSampleWriter(w io.Writer) *SampleWriter {
-	return &SampleWriter{NewNumberWriter(w, "time_s,current_a,voltage_v,mean_current_a")}
+	return &SampleWriter{NewNumberWriter(w, "time_s,current_a,voltage_v,mean_current_a,temperature_c")}
 }
 
 // Add takes the next sample.
 func (m *SampleWriter) Add(s estimator.Sample) {
 	m.add(15, s.TimeS)
-	m.add(exact, s.CurrentA, s.VoltageV, s.MeanCurrentA)
+	m.add(exact, s.CurrentA, s.VoltageV, s.MeanCurrentA, s.TemperatureC)
 	m.endRow()
 }
 

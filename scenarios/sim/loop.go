@@ -42,13 +42,14 @@ type loop struct {
 	tally  tally
 	score  socScore
 	health errorScore
+	met    *plant.Extent // nil if there is no fitted range to leave
 }
 
 func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
-	c := &p.EMS
+	c, pack := &p.EMS, p.TruePack()
 	l := &loop{
 		plan: p, options: o,
-		bus:        plant.NewBus(p.Pack, c.Bank, c.Converter, c.StepS),
+		bus:        plant.NewBus(pack, c.Bank, c.Converter, c.StepS),
 		meter:      plant.NewMeter(p.Sensors, uint64(p.Seed)),
 		imposed:    c.Strategy == ems.Cycler,
 		onlyCharge: !slices.ContainsFunc(p.Demand.Levels, func(level float64) bool { return level > 0 }),
@@ -58,8 +59,11 @@ func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
 		score:      socScore{step3S: p.Estimator.Schedule.Step3StartS},
 	}
 	if p.Pack.Ageing.LifeCycles == 0 { // the bound is for constant parameters
-		l.row.Bound = estimator.NewBound(p.Pack.Cell, p.Pack.InitialSoC, p.Sensors)
+		l.row.Bound = estimator.NewBound(pack.Cell, pack.InitialSoC, p.Sensors)
 		l.row.Bound.Match(&p.Estimator)
+	}
+	if p.Fitted != (plant.Extent{}) {
+		l.met = new(plant.NoExtent())
 	}
 	var strategy ems.Strategy
 	if o.NewStrategy != nil {
@@ -172,6 +176,7 @@ func (l *loop) sample() {
 	seen := l.meter.Read(truth, averaged)
 	s := &r.Sample
 	s.TimeS, s.VoltageV, s.CurrentA, s.MeanCurrentA = r.TimeS, seen.VoltageV, seen.CurrentA, seen.MeanCurrentA
+	s.TemperatureC = l.meter.ReadTemperature(r.TemperatureC)
 	r.Estimate = l.estimator.Update(r.Sample)
 	l.controller.Observe(&r.Sample, &r.Estimate)
 	l.steeringSoC = r.Estimate.SoC.Mean
@@ -179,7 +184,10 @@ func (l *loop) sample() {
 		r.Estimate = l.hindsight.Update(r.Sample)
 	}
 	if r.Bound != nil {
-		r.Bound.Add(estimator.Sample{TimeS: r.TimeS, CurrentA: truth.CurrentA, MeanCurrentA: truth.MeanCurrentA})
+		r.Bound.Add(estimator.Sample{TimeS: r.TimeS, CurrentA: truth.CurrentA, MeanCurrentA: truth.MeanCurrentA, TemperatureC: r.TemperatureC})
+	}
+	if l.met != nil {
+		l.met.Widen(r.Truth.SoC, r.TemperatureC, truth.CurrentA)
 	}
 	l.tally.addTemperature(r.TemperatureC-p.Pack.AmbientC, l.sinceSample)
 	if l.trips > 0 {

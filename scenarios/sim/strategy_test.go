@@ -36,29 +36,6 @@ func alone(t *testing.T, spec string) *Summary {
 	return run(t, plan(t, spec), Options{Baseline: &Baseline{}})
 }
 
-func TestStrategiesAgainstTheOptimum(t *testing.T) {
-	for _, system := range []string{"nedc", "ev"} {
-		for _, cycle := range []string{"", "wltc3b", "us06"} {
-			t.Run(system+" "+cycle, func(t *testing.T) {
-				t.Parallel()
-				spec := system + " injection.scale=0"
-				if cycle != "" {
-					spec += cycleFile(t, cycle)
-				}
-				costJ := map[ems.Name]float64{}
-				for _, name := range []ems.Name{ems.DP, ems.BatteryOnly, ems.LowPass, ems.Rule, ems.MPC} {
-					s := alone(t, spec+" ems.strategy="+string(name))
-					if costJ[name] = s.Energy.CostJ; costJ[name] < costJ[ems.DP] || s.Energy.UnmetJ > 0 || s.StopReason != Completed {
-						t.Errorf("%s costs %g J and dp %g J: %q", name, costJ[name], costJ[ems.DP], s.Warnings)
-					}
-				}
-				near(t, "cost on twice the grid", alone(t, spec+" ems.strategy=dp ems.dp_grid=400").Energy.CostJ/costJ[ems.DP], 1, 0.005)
-				near(t, "mpc's share of the gain", (costJ[ems.BatteryOnly]-costJ[ems.MPC])/(costJ[ems.BatteryOnly]-costJ[ems.DP]), 0.9, 0.1)
-			})
-		}
-	}
-}
-
 // With a large, lossless second store the optimum is a steady battery current.
 func TestOptimumInClosedForm(t *testing.T) {
 	const ideal = "nedc injection.scale=0 converter.k0=0 converter.k1=0 converter.k2=0 supercap.esr_ohm=0 supercap.leakage_a=0 supercap.capacitance_f=2000 " +

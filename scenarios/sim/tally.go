@@ -48,6 +48,9 @@ func (t *tally) add(r *Row, commandedA float64) {
 	if r.SupercapV > t.supercapMaxV {
 		t.supercapMaxV = r.SupercapV
 	}
+	if commandedA == 0 {
+		return
+	}
 	t.commandedA2 += commandedA * commandedA
 	t.deliveredA2 += commandedA * r.InjectionA
 	if r.Limit != plant.NoLimit {
