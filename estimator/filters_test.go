@@ -44,7 +44,11 @@ func testConfig(method Method, ocv *plant.OCV) Config {
 }
 
 func TestKalmanAgainstMatrices(t *testing.T) {
-	const n = 8
+	kalmanAgainstMatrices(t, unrolled)
+	kalmanAgainstMatrices(t, unrolled+5)
+}
+
+func kalmanAgainstMatrices(t *testing.T, n int) {
 	random := rand.New(rand.NewPCG(1, 2))
 	k := kalman{n: n}
 	x, p := mat.NewVecDense(n, nil), mat.NewDense(n, n, nil)

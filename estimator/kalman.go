@@ -3,6 +3,8 @@ package estimator
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hessim/hessim/plant"
 )
 
@@ -18,7 +20,7 @@ type kalman struct {
 	x vector
 	p [maxStates]vector
 	// Room for a gradient h and for P·h, so that a small filter does not clear a large one's.
-	h, ph vector
+	h, ph, scaled vector
 }
 
 // add makes a new state, independent of the others, and returns its index.
@@ -48,7 +50,8 @@ func (k *kalman) mix(r int, a float64, c int, b float64) {
 }
 
 // unrolled is the size of a filter with one pair. Nearly every run spends much of
-// its time there, and the compiler unrolls no loop by itself.
+// its time there, and the compiler unrolls no loop by itself. A larger one goes a row
+// at a time, through gonum's assembly.
 const unrolled = 6
 
 // gradient returns the room for h, cleared.
@@ -59,14 +62,20 @@ func (k *kalman) gradient() *vector {
 
 // project sets ph = P·h and returns hᵀ·P·h.
 func (k *kalman) project(h, ph *vector) (variance float64) {
+	if k.n > unrolled {
+		sum := ph[:k.n]
+		clear(sum)
+		for j, slope := range h[:k.n] {
+			if slope != 0 { // as most are
+				floats.AddScaled(sum, slope, k.p[j][:k.n])
+			}
+		}
+		return max(floats.Dot(h[:k.n], sum), 0)
+	}
 	for i := range k.n {
 		row := &k.p[i]
-		sum := row[0]*h[0] + row[1]*h[1] + (row[2]*h[2] + row[3]*h[3]) + (row[4]*h[4] + row[5]*h[5])
-		for j := unrolled; j < k.n; j++ {
-			sum += row[j] * h[j]
-		}
-		ph[i] = sum
-		variance += h[i] * sum
+		ph[i] = row[0]*h[0] + row[1]*h[1] + (row[2]*h[2] + row[3]*h[3]) + (row[4]*h[4] + row[5]*h[5])
+		variance += h[i] * ph[i]
 	}
 	return max(variance, 0)
 }
@@ -77,16 +86,21 @@ func (k *kalman) project(h, ph *vector) (variance float64) {
 func (k *kalman) correct(ph *vector, innovation, s float64) {
 	// As the square of one vector, the change keeps P exactly symmetric.
 	scale := 1 / math.Sqrt(s)
-	u0, u1, u2, u3, u4, u5 := ph[0]*scale, ph[1]*scale, ph[2]*scale, ph[3]*scale, ph[4]*scale, ph[5]*scale
 	innovation *= scale
+	if k.n > unrolled {
+		u := floats.ScaleTo(k.scaled[:k.n], scale, ph[:k.n])
+		floats.AddScaled(k.x[:k.n], innovation, u)
+		for i, ui := range u {
+			floats.AddScaled(k.p[i][:k.n], -ui, u)
+		}
+		return
+	}
+	u0, u1, u2, u3, u4, u5 := ph[0]*scale, ph[1]*scale, ph[2]*scale, ph[3]*scale, ph[4]*scale, ph[5]*scale
 	for i := range k.n {
 		u, row := ph[i]*scale, &k.p[i]
 		k.x[i] += u * innovation
 		row[0], row[1], row[2] = row[0]-u*u0, row[1]-u*u1, row[2]-u*u2
 		row[3], row[4], row[5] = row[3]-u*u3, row[4]-u*u4, row[5]-u*u5
-		for j := unrolled; j < k.n; j++ {
-			row[j] -= u * (ph[j] * scale)
-		}
 	}
 }
 

@@ -80,10 +80,12 @@ func (c *estimateCommand) run(cmd *cobra.Command, args []string) error {
 	var result *lab.Estimation
 	err = folder.Write("trace.csv", func(w io.Writer) (err error) {
 		trace := sim.NewEstimateWriter(w)
-		result, err = lab.Estimate(cmd.Context(), plan, logs[0], func(r *sim.Row) {
+		add, wait := inBackground(func(r *sim.Row) {
 			trace.Add(r)
 			recorder.Add(r)
 		})
+		result, err = lab.Estimate(cmd.Context(), plan, logs[0], add)
+		wait()
 		return cmp.Or(err, trace.Flush())
 	})
 	if err != nil {

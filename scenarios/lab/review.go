@@ -80,8 +80,8 @@ func (f *Fitting) reviewCapacities(t *Tests) {
 	}
 }
 
-// nextTest names the gap in the tests that costs an estimate most. They are in order of
-// that cost, as it is on the measured cells of the manual.
+// nextTest names the gap in the tests that costs an estimate most. They are in a rough
+// order of that cost.
 func (f *Fitting) nextTest() string {
 	c, span := f.Cell, f.Range.TemperatureC
 	switch oneC := c.CapacityAh.Mean; {
@@ -89,16 +89,16 @@ func (f *Fitting) nextTest() string {
 		return fmt.Sprintf("a drive from full to empty, as these cover only SoC %.2f to %.2f", f.Range.SoC[0], f.Range.SoC[1])
 	case span == nil:
 		return "a drive at the coldest temperature of use, with every log's temperature given"
-	case !f.DependsOnTemperature || span[0] > 12:
+	case span[0] > 12:
 		return fmt.Sprintf("a drive at the coldest temperature of use, as none of these is below %g °C", span[0])
+	case span[1] < 15:
+		return fmt.Sprintf("a drive at the warmest temperature of use, as none of these is above %g °C", span[1])
 	case f.hardestA() < oneC/2:
 		return "a hard drive, of 1C or more on average, as gentle logs do not tell slow polarisation from the OCV"
 	case len(c.Branches) == 0 || c.Branches[0].TypicalA > slowC*oneC:
 		return "a discharge at C/20, for the OCV between the points that these logs show"
 	case !slices.ContainsFunc(c.Branches, func(b estimator.FittedBranch) bool { return b.Charge }):
 		return "a charge at C/20, for the other branch of the OCV"
-	case span[1] < 35:
-		return fmt.Sprintf("a drive at the warmest temperature of use, as none of these is above %g °C", span[1])
 	}
 	return "a log of your own duty, to try the cell on with hessim estimate"
 }
