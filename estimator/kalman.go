@@ -42,9 +42,16 @@ func (k *kalman) reset(r int, mean, variance float64) {
 func (k *kalman) mix(r int, a float64, c int, b float64) {
 	row, other := &k.p[r], &k.p[c]
 	variance := a*a*row[r] + 2*a*b*row[c] + b*b*other[c]
-	for j := range min(k.n, maxStates) {
-		v := a*row[j] + b*other[j]
-		row[j], k.p[j][r] = v, v
+	if k.n == unrolled {
+		v0, v1, v2 := a*row[0]+b*other[0], a*row[1]+b*other[1], a*row[2]+b*other[2]
+		v3, v4, v5 := a*row[3]+b*other[3], a*row[4]+b*other[4], a*row[5]+b*other[5]
+		row[0], row[1], row[2], row[3], row[4], row[5] = v0, v1, v2, v3, v4, v5
+		k.p[0][r], k.p[1][r], k.p[2][r], k.p[3][r], k.p[4][r], k.p[5][r] = v0, v1, v2, v3, v4, v5
+	} else {
+		for j := range min(k.n, maxStates) {
+			v := a*row[j] + b*other[j]
+			row[j], k.p[j][r] = v, v
+		}
 	}
 	row[r] = variance
 }
