@@ -57,7 +57,7 @@ func findLayout(head []string, o *Options) (*layout, error) {
 				nearest = l
 			}
 			// A line of settings can hold the right words too, but has no numbers below it.
-			if usable := *l; usable.choose(o.Kind) {
+			if usable := *l; usable.choose(o) {
 				if usable.findRows(head) {
 					return &usable, usable.settleUnits(head, o)
 				}
@@ -158,8 +158,8 @@ func (l *layout) found() int {
 
 // choose decides what kind of table this is, and forgets the columns that such a
 // table does not use, so that their blanks and faults do no harm.
-func (l *layout) choose(want Kind) bool {
-	timed := l.has(timeQuantity)
+func (l *layout) choose(o *Options) bool {
+	want, timed := o.Kind, l.has(timeQuantity)
 	cycler := l.has(currentQuantity) && l.has(voltageQuantity)
 	may := func(k Kind) bool { return want == AnyKind || want == k }
 	var used []quantity
@@ -168,6 +168,9 @@ func (l *layout) choose(want Kind) bool {
 	switch {
 	case may(LogKind) && timed && cycler:
 		l.kind, used = LogKind, []quantity{timeQuantity, currentQuantity, meanCurrentQuantity, voltageQuantity, stateQuantity, temperatureQuantity}
+		if o.SoC.Name != "" {
+			used = append(used, socQuantity)
+		}
 	case may(CycleKind) && timed && l.has(speedQuantity):
 		l.kind, used = CycleKind, []quantity{timeQuantity, speedQuantity, gradeQuantity}
 	case may(CycleKind) && timed && l.has(powerQuantity) && (!cycler || recogniseFormat(l.headers).sign == DischargePositive):
@@ -238,7 +241,7 @@ func numberedLayout(head []string, o *Options) *layout {
 		for k := range cells {
 			l.headers = append(l.headers, fmt.Sprint("column ", k+1))
 		}
-		if l.choose(o.Kind) {
+		if l.choose(o) {
 			return l
 		}
 	}

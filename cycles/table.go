@@ -49,12 +49,14 @@ type Options struct {
 	MaxGapS float64
 	// Temperature is that of a log's cell.
 	Temperature Column
+	// SoC, if it has a name, is a reference to read beside a log.
+	SoC Column
 }
 
 func (o *Options) column(q quantity) Column {
 	return [numQuantities]Column{
 		timeQuantity: o.Time, currentQuantity: o.Current, voltageQuantity: o.Voltage, speedQuantity: o.Speed,
-		temperatureQuantity: o.Temperature,
+		temperatureQuantity: o.Temperature, socQuantity: o.SoC,
 	}[q]
 }
 
@@ -109,6 +111,9 @@ func (r *rowReader) table(o *Options) (*Table, error) {
 		if err := r.convertTemperature(t, o); err != nil {
 			return nil, err
 		}
+	}
+	if t.Kind == LogKind && o.SoC.Name != "" && !r.has(socQuantity) {
+		return nil, fmt.Errorf("there is no column %q to read the reference SoC from", o.SoC.Name)
 	}
 	v := &r.values
 	t.Profile = Profile{v[timeQuantity], v[speedQuantity], v[gradeQuantity], v[powerQuantity], v[currentQuantity]}

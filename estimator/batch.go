@@ -3,6 +3,7 @@ package estimator
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -14,10 +15,15 @@ import (
 // what the log cannot show keeps a wide sigma.
 //
 // Given the same samples again, the estimator that it returns reports the fitted
-// model at each of them. A real cell, with [Model.ErrorV] above zero, has no constant
-// circuit to find: only its capacity and first state of charge are from the whole log.
+// model at each of them. Where the model or the current is in doubt there is no exact
+// likelihood to climb, and the values are those with which the joint filter ends the log.
+// On a real cell, with [Model.ErrorV] above zero, the circuit is then still followed through time.
 func Solve(c Config, samples []Sample) Estimator {
-	if c.Model.ErrorV > 0 {
+	return withGain(solve(c, samples), &c)
+}
+
+func solve(c Config, samples []Sample) Estimator {
+	if t := c.Tolerances; c.Model.ErrorV > 0 || t != (Tolerances{CurrentGainPct: t.CurrentGainPct}) {
 		return lookBack(c, samples)
 	}
 	g, shape := &c.Initial, &replay.Shape{Cell: c.cell(nil)}
@@ -29,6 +35,10 @@ func Solve(c Config, samples []Sample) Estimator {
 	for k, s := range samples {
 		last = recursive.Update(s)
 		chargeAh += shape.Cell.ChargeAh(s.MeanCurrentA, log.Rows[k].DtS)
+	}
+	// Least squares takes the current as exact, which will do while its noise is lost in the voltage's.
+	if last.RsOhm.Mean*c.CurrentNoiseA > c.VoltageNoiseV/20 || slices.ContainsFunc(log.Rows, func(r replay.Row) bool { return r.Averaged && r.DtS > last.TauS.Mean/4 }) {
+		return lookBack(c, samples)
 	}
 	found := shape.Cell
 	found.CapacityAh, found.RsOhm, found.Pairs = last.CapacityAh.Mean, filter.model.RsOhm, filter.model.Pairs[:len(found.Pairs)]

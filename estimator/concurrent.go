@@ -8,10 +8,11 @@ import "math"
 // A slow update that looked only at its last sample would throw most of the data
 // away. This one sums the information of all the samples since the one before.
 type concurrent struct {
-	c      *Config
-	clock  clock
-	states stateFilter
-	est    Estimate
+	c       *Config
+	clock   clock
+	states  stateFilter
+	est     Estimate
+	current instrument
 
 	theta params
 	k     kalman // of the change in θ over this slow step
@@ -25,7 +26,7 @@ type concurrent struct {
 
 func (e *concurrent) start(c *Config) {
 	g := &c.Initial
-	*e = concurrent{c: c, est: g.Prior(), k: kalman{n: numParams}}
+	*e = concurrent{c: c, est: g.Prior(), k: kalman{n: numParams}, current: newInstrument(c.CurrentNoiseA)}
 	e.theta = params{paramG: 1, paramRs: g.RsOhm, paramRt: g.RtOhm}
 	for j, s := range (params{g.CapacitySpread, e.est.RsOhm.Sigma, e.est.RtOhm.Sigma, g.TauSpread}) {
 		e.k.reset(j, 0, s*s)
@@ -35,13 +36,14 @@ func (e *concurrent) start(c *Config) {
 
 func (e *concurrent) update(s Sample) *Estimate {
 	dtS, f, p := e.clock.tick(&s), &e.states, &e.k.p
-	f.predict(&e.theta, e.est.TauS.Mean, s.MeanCurrentA, dtS)
+	f.predict(&e.theta, e.est.TauS.Mean, s.MeanCurrentA, e.current.next(&s), dtS)
 	// The state filter's own covariance is that for a known θ. What θ adds to it
 	// shows in the second-order terms.
 	perLogTauA := f.dRC[paramLogTau] / e.theta[paramRt]
 	curvature := pairCurvature(e.theta[paramRt], p[paramRt][paramRt], square(perLogTauA)*p[paramLogTau][paramLogTau], p[paramLogTau][paramLogTau]) +
 		persistence*chord(e.c.Model.OCV.At, f.soc, e.socVarianceFromParams(), 0).variance
-	in := f.update(&e.theta, &s, curvature)
+	in := f.update(&e.theta, &s, e.current.levelA, curvature)
+	e.evidence[paramRs] += e.theta[paramRs] * e.current.bias() / in.variance
 	for i, h := range in.gradient {
 		weight := h / in.variance
 		e.evidence[i] += weight * in.residualV

@@ -18,11 +18,15 @@ type Config struct {
 	// The sensors' standard deviations per sample. Zero is allowed.
 	VoltageNoiseV float64
 	CurrentNoiseA float64
+	Tolerances    Tolerances
 
 	// How far the true values wander in an hour, as a relative standard
 	// deviation. Zero holds them constant.
 	CapacityDrift   float64
 	ResistanceDrift float64
+
+	// lackingV, if set, is the size of the parts that the joint filter may add to the circuit.
+	lackingV float64
 }
 
 // Model is the part of the cell that is taken as known.

@@ -21,6 +21,10 @@ type Sample struct {
 	TemperatureC float64
 }
 
+// averaged reports whether the mean current was measured apart from the instant's. If
+// not, the current is taken to have been held.
+func (s *Sample) averaged() bool { return s.MeanCurrentA != s.CurrentA && !s.AfterGap }
+
 // Value is an estimate with its standard deviation, in the same unit.
 type Value struct {
 	Mean  float64
@@ -83,6 +87,17 @@ func (c *Config) runsJoint() bool {
 func New(c Config) (Estimator, error) {
 	if len(c.Model.ExtraPairs) >= plant.MaxPairs {
 		return nil, fmt.Errorf("the model has %d extra pairs; expected at most %d", len(c.Model.ExtraPairs), plant.MaxPairs-1)
+	}
+	e, err := newFilter(c)
+	if err != nil {
+		return nil, err
+	}
+	return withGain(e, &c), nil
+}
+
+func newFilter(c Config) (Estimator, error) {
+	if c.runsJoint() && c.Model.ErrorV > 0 && c.Model.Misfit == (plant.Misfit{}) {
+		return newWeighed(c), nil
 	}
 	if c.runsJoint() {
 		return newRestarter(c, new(joint), roughSpread, settledSpread), nil

@@ -134,8 +134,8 @@ func TestTotalDerivative(t *testing.T) {
 		var f stateFilter
 		f.start(&c, Value{0.7, 0.05}, 0.01)
 		for _, s := range samples {
-			f.predict(&theta, 9*math.Exp(theta[paramLogTau]), s.MeanCurrentA, 1)
-			in = f.update(&theta, &s, 0)
+			f.predict(&theta, 9*math.Exp(theta[paramLogTau]), s.MeanCurrentA, 0, 1)
+			in = f.update(&theta, &s, s.CurrentA, 0)
 		}
 		return in
 	}
@@ -156,7 +156,7 @@ func TestFirstUpdateLandsFromAnyGuess(t *testing.T) {
 			f.start(&c, Value{guess, 0.3}, 0)
 			v, _ := paperOCV.At(soc)
 			for range 300 {
-				f.update(&params{paramG: 1}, &Sample{VoltageV: v}, 0)
+				f.update(&params{paramG: 1}, &Sample{VoltageV: v}, 0, 0)
 			}
 			if miss := math.Abs(f.soc - soc); !(miss < 0.005 && miss < 4*math.Sqrt(f.zz)) {
 				t.Errorf("from %g, SoC %g was found as %g ± %g", guess, soc, f.soc, math.Sqrt(f.zz))

@@ -87,6 +87,8 @@ type FittedBranch struct {
 	CapacityAh   float64
 	TypicalA     float64
 	TemperatureC float64
+	// Whole says that its voltage has a knee at the empty end, and so that it did not stop early.
+	Whole bool
 }
 
 // FittedPair is one RC pair.
@@ -145,7 +147,7 @@ func Fit(ctx context.Context, d FitData) (*FittedCell, error) {
 }
 
 func (c *clock) row(s *Sample) replay.Row {
-	return replay.Row{DtS: c.tick(s), MeanA: s.MeanCurrentA, CurrentA: s.CurrentA, VoltageV: s.VoltageV, TemperatureC: s.TemperatureC}
+	return replay.Row{DtS: c.tick(s), MeanA: s.MeanCurrentA, CurrentA: s.CurrentA, VoltageV: s.VoltageV, TemperatureC: s.TemperatureC, Averaged: s.averaged()}
 }
 
 func rowsOf(samples []Sample) []replay.Row {

@@ -6,6 +6,8 @@ import "math"
 const (
 	// Rs has no one value to better than this share, nor Rt and τ to better than the next.
 	rsShare, pairShare = 0.05, 0.15
+	// A filter that trusts the count of charge and one pair is off in capacity by about this share.
+	capacityShare = 0.04
 	// This share of the drop under a current sustained for steadyS is polarisation
 	// too slow for any pair to have caught.
 	slowShare, steadyS = 0.2, 200
@@ -67,7 +69,7 @@ func (f *floored) Update(s Sample) Estimate {
 	raise := func(v *Value, share, ofGuess float64) { v.Sigma = max(v.Sigma, v.Mean*min(share, ofGuess)) }
 	g := &f.c.Initial
 	e.SoC.Sigma = max(e.SoC.Sigma, f.soc)
-	raise(&e.CapacityAh, f.capacity, g.CapacitySpread)
+	raise(&e.CapacityAh, max(f.capacity, capacityShare), g.CapacitySpread)
 	raise(&e.RsOhm, rsShare, g.ResistanceSpread)
 	raise(&e.RtOhm, pairShare, g.ResistanceSpread)
 	raise(&e.TauS, pairShare, g.TauSpread)

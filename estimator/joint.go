@@ -32,13 +32,22 @@ type joint struct {
 	// Where the surface's modes and the hysteresis are among the states; zero without them.
 	surfaceAt, branchAt int
 	varies              bool
-	doubt               *doubt // nil if the model is trusted
-	guessPerAh, peakA   float64
+	sensing             sensing
+	// faulty says that a sensor's fault has a state, and faultsV is what they add to the voltage.
+	faulty  bool
+	faultsV float64
+	perK    perKelvin
+	lacking lacking
+	// logLikelihood is of the voltages so far, less a constant. It is kept if the filter weighs.
+	weighs            bool
+	logLikelihood     float64
+	doubt             *doubt // nil if the model is trusted
+	guessPerAh, peakA float64
 }
 
 func (e *joint) start(c *Config) {
 	g, k := &c.Initial, &e.k
-	*e = joint{c: c, cell: c.cell(e.cell.Pairs), pairs: e.pairs[:0], doubt: e.doubt, guessPerAh: 1 / g.CapacityAh}
+	*e = joint{c: c, cell: c.cell(e.cell.Pairs), pairs: e.pairs[:0], doubt: e.doubt, guessPerAh: 1 / g.CapacityAh, weighs: e.weighs}
 	e.model, e.varies = plant.NewModel(&e.cell, g.SoC), e.cell.Varies()
 	k.add(g.SoC, g.SoCSigma)
 	k.add(1, g.CapacitySpread)
@@ -54,6 +63,9 @@ func (e *joint) start(c *Config) {
 	if e.cell.Hysteresis.VoltageV > 0 {
 		e.branchAt = k.add(0, 0)
 	}
+	if e.startSensing(); c.lackingV > 0 {
+		e.lacking.start(k, c.lackingV)
+	}
 	if c.Model.ErrorV > 0 {
 		if e.doubt == nil {
 			e.doubt = new(doubt)
@@ -63,26 +75,59 @@ func (e *joint) start(c *Config) {
 }
 
 func (e *joint) update(s Sample) *Estimate {
+	averaged, startA := s.averaged(), e.sensing.lastA
 	if e.peakA = max(e.peakA, math.Abs(s.CurrentA)); s.AfterGap {
 		s.MeanCurrentA = 0
 	}
-	if e.varies {
-		e.model.Locate(s.TemperatureC)
-	}
-	if e.doubt != nil && !e.clock.started {
-		e.doubt.unsettle()
+	if !e.clock.started {
+		e.meet(&s)
 	}
 	dtS := e.clock.tick(&s)
-	drop := e.predict(s.MeanCurrentA, dtS)
+	e.sensing.take(&s, dtS)
+	if at := e.sensing.currentAt; at > 0 {
+		s.CurrentA, s.MeanCurrentA, startA = s.CurrentA-e.k.x[at], s.MeanCurrentA-e.k.x[at], startA-e.k.x[at]
+	}
+	if e.varies {
+		e.locate(s.TemperatureC)
+	}
+	e.model.SetStep(dtS)
+	drop := e.model.Advance(s.MeanCurrentA)
+	if averaged {
+		e.bend(startA, &s)
+	}
+	e.predict(s.MeanCurrentA, dtS)
 	if s.AfterGap {
 		e.loseCount(dtS)
 	}
-	noise := e.c.noiseVariance(e.model.RsOhm * e.model.Factors.Rs)
+	rsOhm := e.k.largest(stateRs) * e.model.Factors.Rs
+	noise := e.c.noiseVariance(rsOhm) + square(e.perK.Rs*rsOhm*s.CurrentA*e.c.Tolerances.TemperatureNoiseC)
 	if e.doubt != nil {
 		noise += e.doubt.predict(&s, dtS, drop)
 	}
+	if e.lacking.at > 0 {
+		e.lacking.predict(&e.c.Initial, s.MeanCurrentA, dtS, drop)
+	}
 	e.correct(&s, noise)
 	return e.estimate(&s)
+}
+
+// meet sets the priors that depend on the first sample.
+func (e *joint) meet(s *Sample) {
+	if e.sensing.lastA = s.CurrentA; e.varies {
+		e.feelTemperature(s.TemperatureC)
+	}
+	if e.doubt != nil {
+		e.doubt.unsettle()
+	}
+}
+
+// bend gives the pairs the current's shape between two samples. The further that is from
+// a straight line, the less of it the samples tell.
+func (e *joint) bend(startA float64, s *Sample) {
+	e.model.Bend(startA, s.MeanCurrentA, s.CurrentA)
+	for n, p := range e.pairs {
+		e.k.p[p.at+pairCurrent][p.at+pairCurrent] += unseenShape(&e.model.Currents[n], e.model.Factors.Rt[n]*((startA+s.CurrentA)/2-s.MeanCurrentA))
+	}
 }
 
 // loseCount allows that anything up to the peak current flowed during a gap.
@@ -102,14 +147,12 @@ func (e *joint) loseCount(dtS float64) {
 	}
 }
 
-// predict returns the fall in SoC.
-func (e *joint) predict(meanA, dtS float64) (drop float64) {
+// predict follows the step that the model has just taken.
+func (e *joint) predict(meanA, dtS float64) {
 	k, c, m := &e.k, e.c, &e.model
-	m.SetStep(dtS)
-	drop = m.Advance(meanA)
 	for n := range e.pairs {
 		p, w := &e.pairs[n], &m.Currents[n]
-		if p.predict(k, w); e.varies && e.doubt == nil {
+		if e.sensing.followPair(k, n, p, w, m.Factors.Rt[n]); e.varies && e.doubt == nil {
 			per := &m.Factors.PerSoC
 			k.mix(p.at+pairCurrent, 1, stateSoC, w.PerLogTarget()*per.Rt[n]+w.PerLogTau()*per.Tau[n])
 		}
@@ -125,11 +168,14 @@ func (e *joint) predict(meanA, dtS float64) (drop float64) {
 		k.x[e.branchAt] = h.Value
 		k.mix(e.branchAt, h.PerValue(), stateG, -h.PerLogTau()/k.x[stateG])
 	}
-	e.discharge(e.cell.ChargeAh(meanA, dtS) * e.guessPerAh)
+	k.x[stateSoC] = e.inRange(m.SoC)
+	k.mix(stateSoC, 1, stateG, -e.cell.ChargeAh(meanA-e.sensing.meanNoiseA, dtS)*e.guessPerAh)
+	if e.faulty {
+		e.followFaults(dtS)
+	}
 	k.p[stateSoC][stateSoC] += c.countVariance(dtS)
 	k.wander(stateG, c.CapacityDrift, dtS)
 	k.wander(stateRs, c.ResistanceDrift, dtS)
-	return drop
 }
 
 // discharge takes out what would be a given fall in SoC at the guessed capacity.
@@ -152,20 +198,28 @@ func (e *joint) inRange(soc float64) float64 {
 // SoC, and the rest, so that only the OCV has to be linearised more than once.
 func (e *joint) correct(s *Sample, noise float64) {
 	k, m := &e.k, &e.model
-	h, ph := k.gradient(), &k.ph // h is the gradient of the rest
-	h[stateRs] = -s.CurrentA * m.Factors.Rs
+	h, ph := k.gradient(), &k.ph                                               // h is the gradient of the rest
+	sensors, levelA := &e.sensing, e.sensing.levelA+s.CurrentA-e.sensing.lastA // less any offset
+	faultsV := sensors.ohmic(k, h, m.Factors.Rs, levelA, sensors.levelSlope, sensors.slopeAPerS)
+	if e.faulty {
+		faultsV += e.measureFaults(s, h)
+	}
+	if e.lacking.at > 0 {
+		faultsV += e.lacking.measure(k, h)
+	}
+	e.faultsV = faultsV
 	if e.doubt == nil {
 		h[stateSoC] = h[stateRs] * m.RsOhm * m.Factors.PerSoC.Rs
 	}
 	for n := range e.pairs {
-		_, variance := e.pairs[n].measure(k, h)
+		_, variance := e.pairs[n].measure(k, h, sensors.noiseLags[n])
 		noise += variance
 	}
 	if e.branchAt > 0 {
 		h[e.branchAt] = e.cell.Hysteresis.VoltageV
 	}
 	m.SoC = k.x[stateSoC]
-	u := socUpdate{soc: m.SurfaceSoC(), targetV: s.VoltageV + m.DropV(s.CurrentA)}
+	u := socUpdate{soc: m.SurfaceSoC(), targetV: s.VoltageV + m.DropV(s.CurrentA) - faultsV}
 	if e.doubt != nil {
 		u.targetV -= e.doubt.measure(h)
 		u.blur, u.beyond, u.alike = square(blurSoC), beyondSoC, e.doubt.alike(lineS)
@@ -188,7 +242,10 @@ func (e *joint) correct(s *Sample, noise float64) {
 	if e.doubt != nil { // a real log has glitches, so no sample counts as more than six sigma off
 		variance = max(variance, square(missV/6))
 	}
-	k.correct(ph, missV, variance)
+	if e.weighs {
+		e.logLikelihood -= (missV*missV/variance + math.Log(variance)) / 2
+	}
+	sensors.correct(k, missV, variance, m.Factors.Rs, 1)
 	e.handBack()
 }
 
@@ -228,5 +285,6 @@ func (e *joint) estimate(s *Sample) *Estimate {
 		est.RsOhm, est.RtOhm, est.TauS = est.RsOhm.times(f.Rs), est.RtOhm.times(f.Rt[0]), est.TauS.times(f.Tau[0])
 	}
 	est.VoltageV, _ = e.model.VoltageV(s.CurrentA)
+	est.VoltageV += e.faultsV
 	return est
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // maxStates holds the joint filter with every option, and one state more for hindsight.
-const maxStates = statePairs + pairStates*plant.MaxPairs + plant.DiffusionModes + 1 + doubtStates + 1
+const maxStates = statePairs + pairStates*plant.MaxPairs + plant.DiffusionModes + 1 + sensingStates + doubtStates + 1
 
 type vector [maxStates]float64
 
@@ -77,7 +77,10 @@ func (k *kalman) project(h, ph *vector) (variance float64) {
 				floats.AddScaled(sum, slope, k.p[j][:k.n])
 			}
 		}
-		return max(floats.Dot(h[:k.n], sum), 0)
+		for j, slope := range h[:k.n] {
+			variance += slope * sum[j]
+		}
+		return max(variance, 0)
 	}
 	for i := range k.n {
 		row := &k.p[i]
@@ -128,3 +131,7 @@ func (k *kalman) forget(r int, sigma, ratio float64) {
 	k.mix(r, kept, r, 0)
 	k.p[r][r] += square(sigma) * (1 - kept*kept)
 }
+
+// largest is about the most that state r may be. While that is far above its mean, noise
+// that it multiplies would be taken for far less than it is.
+func (k *kalman) largest(r int) float64 { return math.Sqrt(k.x[r]*k.x[r] + 4*math.Abs(k.p[r][r])) }

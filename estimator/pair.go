@@ -52,12 +52,6 @@ func newPairBlock(k *kalman, guess plant.RC, g *Guess) pairBlock {
 	return pairBlock{at, newPositive(guess.RtOhm), newPositive(guess.TauS)}
 }
 
-// predict follows the step that the pair's w has just taken.
-func (b *pairBlock) predict(k *kalman, w *plant.Lag) {
-	k.x[b.at+pairCurrent] = w.Value
-	k.mix(b.at+pairCurrent, w.PerValue(), b.at+pairLogTau, w.PerLogTau())
-}
-
 func (b *pairBlock) wander(k *kalman, drift, dtS float64) {
 	k.p[b.at+pairLogOhm][b.at+pairLogOhm] += driftVariance(1, drift, dtS)
 }
@@ -65,11 +59,12 @@ func (b *pairBlock) wander(k *kalman, drift, dtS float64) {
 func (b *pairBlock) voltageV(k *kalman) float64 { return b.ohm.value * k.x[b.at+pairCurrent] }
 
 // measure returns the pair's voltage, and the variance that linearising it adds.
-// It sets the pair's entries of the gradient h of the terminal voltage.
-func (b *pairBlock) measure(k *kalman, h *vector) (dropV, variance float64) {
+// It sets the pair's entries of the gradient h of the terminal voltage, for a w that
+// holds noiseA of the current's noise.
+func (b *pairBlock) measure(k *kalman, h *vector, noiseA float64) (dropV, variance float64) {
 	w, r, tau := b.at+pairCurrent, b.at+pairLogOhm, b.at+pairLogTau
 	dropV = b.voltageV(k)
-	h[w], h[r] = -b.ohm.value, -dropV
+	h[w], h[r] = -b.ohm.value, b.ohm.value*noiseA-dropV
 	firstOrder := h[w]*(h[w]*k.p[w][w]+2*h[r]*k.p[w][r]) + h[r]*h[r]*k.p[r][r]
 	return dropV, persistence * firstOrder * (k.p[r][r] + k.p[tau][tau])
 }

@@ -35,7 +35,10 @@ type refined struct {
 	pair        pairBlock
 	w           plant.Lag // the pair's, of the filtered current
 	filteredSoC float64
-	level       level
+	// The sensors, and their [sensing.signals] through the same filter.
+	sensing sensing
+	clean   highPass
+	level   level
 
 	tracking bool
 	step3    joint
@@ -46,6 +49,7 @@ func (e *refined) start(c *Config) {
 	e.step3.start(c)
 	e.k.reset(stateRs, e.est.RsOhm.Mean, square(e.est.RsOhm.Sigma))
 	e.pair = newPairBlock(&e.k, plant.RC{RtOhm: c.Initial.RtOhm, TauS: c.Initial.TauS}, &c.Initial)
+	e.sensing.start(c, &e.k)
 }
 
 func (e *refined) update(s Sample) *Estimate {
@@ -57,7 +61,9 @@ func (e *refined) update(s Sample) *Estimate {
 		return e.step3.update(s)
 	}
 	dtS := e.clock.tick(&s)
+	e.sensing.take(&s, dtS)
 	drop := e.c.socDrop(s.MeanCurrentA, dtS)
+	e.level.sinceS += dtS
 	e.est.SoC.Mean = clamp(e.est.SoC.Mean-drop, 0, 1)
 	e.level.fall += drop
 	step, _ := e.c.Schedule.At(s.TimeS)
@@ -82,17 +88,20 @@ func (e *refined) enter(step Step, s *Sample) {
 		stage = e.c.Schedule.Step1
 	}
 	e.filter.start(stage.HighPassHz, s)
+	e.clean.start(stage.HighPassHz, e.sensing.signals())
 	e.filteredSoC, e.level = 0, level{}
 	// The filter starts from one noisy sample, and a pair that is not at rest.
-	k.reset(stateTransient, 0, e.c.noiseVariance(k.x[stateRs])+square(e.est.RsOhm.Mean*e.c.restlessA()))
+	k.reset(stateTransient, 0, e.c.noiseVariance(k.largest(stateRs))+square(e.est.RsOhm.Mean*e.c.restlessA()))
 	k.reset(statePairs+pairCurrent, 0, square(e.c.restlessA()))
 	slopeV := e.c.Model.typicalSlopeV()
 	k.reset(stateSlope, slopeV, square(3*slopeV))
 }
 
 func (e *refined) regress(s *Sample, dtS, drop float64) {
-	k, f := &e.k, e.filter.next(s, dtS)
+	k, n, startA := &e.k, &e.sensing, e.filter.out.CurrentA
+	f, clean := e.filter.next(s, dtS), e.clean.next(n.signals(), dtS)
 	pole := e.filter.pole
+	n.meanNoiseA = clean.MeanCurrentA
 	e.filteredSoC = pole*e.filteredSoC + (1+pole)/2*drop
 	k.x[stateTransient] *= pole
 	k.mix(stateTransient, pole, stateSlope, 0)
@@ -102,14 +111,20 @@ func (e *refined) regress(s *Sample, dtS, drop float64) {
 	k.p[stateSlope][stateSlope] += square(bend*k.x[stateSlope]) * math.Abs(drop) * 10
 	e.w.Value = k.x[statePairs+pairCurrent]
 	e.w.SetRatio(dtS / e.pair.tauS.value)
-	e.w.Advance(f.MeanCurrentA)
-	e.pair.predict(k, &e.w)
+	if e.w.Advance(f.MeanCurrentA); s.averaged() {
+		sagA := (startA+f.CurrentA)/2 - f.MeanCurrentA
+		e.w.Bend(f.CurrentA-startA, sagA)
+		k.p[statePairs+pairCurrent][statePairs+pairCurrent] += unseenShape(&e.w, sagA)
+	}
+	n.followPair(k, 0, &e.pair, &e.w, 1)
 
 	h := k.gradient()
-	h[stateTransient], h[stateSlope], h[stateRs] = 1, -e.filteredSoC, -f.CurrentA
-	dropV, variance := e.pair.measure(k, h)
-	modelV := k.x[stateTransient] - k.x[stateSlope]*e.filteredSoC - k.x[stateRs]*f.CurrentA - dropV
-	k.observe(h, f.VoltageV-modelV, e.c.noiseVariance(k.x[stateRs])+variance)
+	h[stateTransient], h[stateSlope] = 1, -e.filteredSoC
+	lateV := n.ohmic(k, h, 1, clean.CurrentA, clean.VoltageV, (f.CurrentA-startA)*n.perS)
+	dropV, variance := e.pair.measure(k, h, n.noiseLags[0])
+	modelV := k.x[stateTransient] - k.x[stateSlope]*e.filteredSoC - k.x[stateRs]*f.CurrentA - dropV + lateV
+	variance += k.project(h, &k.ph) + e.c.noiseVariance(k.largest(stateRs))
+	n.correct(k, f.VoltageV-modelV, variance, 1, (1+pole)/2)
 	k.x[stateRs] = near(k.x[stateRs], e.c.Initial.RsOhm)
 	e.pair.constrain(k)
 
@@ -117,86 +132,4 @@ func (e *refined) regress(s *Sample, dtS, drop float64) {
 	if e.step == Step2 { // a fast tone shows only the ratio of Rt to τ
 		e.pair.report(k, &e.est)
 	}
-}
-
-func (e *refined) handOver() {
-	to, l := &e.step3, &e.level
-	e.inherit(stateRs, statePairs+pairLogOhm, statePairs+pairLogTau)
-	to.k.x[stateSoC] = e.est.SoC.Mean
-	// A step that seems to cover most of the cell shows only that the guess of
-	// capacity is far too small, and then its place on the curve means nothing.
-	const widestSoC = 0.15
-	if l.count > 1 && l.socVariance() < square(widestSoC) {
-		// A first look finds the place on the OCV curve, and so its slope and bend.
-		before := to.k
-		l.inform(to, 0)
-		curve := chord(e.c.Model.OCV.At, to.k.x[stateSoC], l.socVariance()+to.k.p[stateSoC][stateSoC], 0)
-		to.k = before
-		// On a real cell, slow polarisation would pass for part of that slope.
-		if e.c.Model.ErrorV == 0 && curve.slopeV > e.c.Model.typicalSlopeV()/10 {
-			e.inheritCapacity(curve.slopeV)
-		}
-		l.inform(to, curve.variance)
-		to.discharge(l.fall - l.sumFall/l.count)
-	}
-	for _, b := range to.pairs {
-		to.k.reset(b.at+pairCurrent, 0, square(e.c.restlessA()))
-	}
-	to.handBack()
-	e.tracking = true
-}
-
-// inherit copies states, with their covariance, into Step 3's filter.
-func (e *refined) inherit(states ...int) {
-	to := &e.step3.k
-	for _, i := range states {
-		to.x[i] = e.k.x[i]
-		for _, j := range states {
-			to.p[i][j] = e.k.p[i][j]
-		}
-	}
-	e.step3.pairs[0].constrain(to)
-}
-
-// inheritCapacity reads the fitted slope as the OCV's slope times the factor g,
-// and then weighs it against the guess of capacity.
-func (e *refined) inheritCapacity(ocvSlopeV float64) {
-	to := &e.step3.k
-	e.inherit(stateSlope, stateRs, statePairs+pairLogOhm, statePairs+pairLogTau)
-	to.x[stateG] /= ocvSlopeV
-	to.mix(stateG, 1/ocvSlopeV, stateSoC, 0)
-	to.observe(&vector{stateG: 1}, 1-to.x[stateG], square(e.c.Initial.CapacitySpread))
-	to.x[stateG] = near(to.x[stateG], 1)
-	e.step3.pairs[0].constrain(to)
-}
-
-// level is the mean of a step's samples: the part that the high-pass filter drops.
-type level struct {
-	fall float64 // in SoC since the step began, at the guessed capacity
-
-	count, durationS                    float64
-	sumV, sumA, sumFall, sumFallSquared float64
-}
-
-func (l *level) add(s *Sample, dtS float64) {
-	l.count, l.durationS = l.count+1, l.durationS+dtS
-	l.sumV, l.sumA = l.sumV+s.VoltageV, l.sumA+s.CurrentA
-	l.sumFall, l.sumFallSquared = l.sumFall+l.fall, l.sumFallSquared+l.fall*l.fall
-}
-
-// socVariance is how widely the step's samples were spread along the OCV curve.
-func (l *level) socVariance() float64 {
-	return max(l.sumFallSquared/l.count-square(l.sumFall/l.count), 0)
-}
-
-// inform gives the filter the mean as one quiet sample, at the step's mean SoC.
-func (l *level) inform(to *joint, extraVariance float64) {
-	k := &to.k
-	mean := Sample{VoltageV: l.sumV / l.count, CurrentA: l.sumA / l.count}
-	for _, b := range to.pairs {
-		// A pair carries the mean current, but for what it held at either end.
-		k.reset(b.at+pairCurrent, mean.CurrentA, square(to.c.restlessA()*min(b.tauS.value/l.durationS, 1)))
-	}
-	to.handBack()
-	to.correct(&mean, to.c.noiseVariance(k.x[stateRs])/l.count+extraVariance)
 }

@@ -95,9 +95,9 @@ func (e *sequential) findRC(f *Sample, dtS float64, settled bool) {
 	h := vector{-e.i2, -rtOhm * e.di2}
 	noise := e.c.noiseVariance(rsOhm)*(1+square(e.filteredSoC/negligibleSoC)) +
 		pairCurvature(rtOhm, k.p[0][0], square(e.di2)*k.p[1][1], k.p[1][1])
-	var ph vector
-	s := k.project(&h, &ph) + noise
-	k.correct(&ph, f.VoltageV+rsOhm*f.CurrentA+rtOhm*e.i2, s)
+	ph := &k.ph
+	s := k.project(&h, ph) + noise
+	k.correct(ph, f.VoltageV+rsOhm*f.CurrentA+rtOhm*e.i2, s)
 	residualPerRs := f.CurrentA - h[0]*e.rcPerRs[0] - h[1]*e.rcPerRs[1]
 	residualPerOCV := e.typicalSlopeV*e.filteredSoC - h[0]*e.rcPerOCV[0] - h[1]*e.rcPerOCV[1]
 	for j := range e.rcPerRs {
@@ -123,13 +123,13 @@ func bilinearLag(i2, di2, meanA, tauS, dtS float64) (next, nextDerivative float6
 // track is Step 3: the dual EKF of Eqs. 13 to 17, with capacity its one parameter.
 func (e *sequential) track(s *Sample, dtS float64) {
 	f := &e.states
-	f.predict(&e.theta, e.est.TauS.Mean, s.MeanCurrentA, dtS)
+	f.predict(&e.theta, e.est.TauS.Mean, s.MeanCurrentA, 0, dtS)
 	e.gVariance += driftVariance(e.theta[paramG], e.c.CapacityDrift, dtS)
 	// The process noise of Eq. 15 lets vC absorb the error that Step 2 left in
 	// the pair, which would otherwise pass for an error in capacity.
 	const pairSlack = 8
 	f.cc += pairSlack * square(e.est.RtOhm.Sigma*s.MeanCurrentA) * dtS / e.est.TauS.Mean
-	in := f.update(&e.theta, s, 0)
+	in := f.update(&e.theta, s, s.CurrentA, 0)
 
 	slope := in.gradient[paramG]
 	gain := e.gVariance * slope / (slope*slope*e.gVariance + in.variance)

@@ -30,10 +30,11 @@ func (f *stateFilter) start(c *Config, soc Value, rcSigmaV float64) {
 	*f = stateFilter{c: c, soc: soc.Mean, zz: square(soc.Sigma), cc: square(rcSigmaV)}
 }
 
-func (f *stateFilter) predict(theta *params, tauS, meanA, dtS float64) {
+// predict takes its derivatives without noiseA of the mean current.
+func (f *stateFilter) predict(theta *params, tauS, meanA, noiseA, dtS float64) {
 	drop := f.c.socDrop(meanA, dtS)
 	f.soc = clamp(f.soc-drop*theta[paramG], 0, 1)
-	f.dSoC[paramG] -= drop
+	f.dSoC[paramG] -= f.c.socDrop(meanA-noiseA, dtS)
 
 	a := math.Exp(-dtS / tauS)
 	excessV := f.rcV - theta[paramRt]*meanA
@@ -41,8 +42,8 @@ func (f *stateFilter) predict(theta *params, tauS, meanA, dtS float64) {
 	for j := range f.dRC {
 		f.dRC[j] *= a
 	}
-	f.dRC[paramRt] += (1 - a) * meanA
-	f.dRC[paramLogTau] += a * dtS / tauS * excessV
+	f.dRC[paramRt] += (1 - a) * (meanA - noiseA)
+	f.dRC[paramLogTau] += a * dtS / tauS * (excessV + theta[paramRt]*noiseA)
 
 	f.zz += f.c.countVariance(dtS)
 	f.zc *= a
@@ -56,8 +57,9 @@ type innovation struct {
 	gradient  params // dv/dθ, the total derivative of Eq. 17
 }
 
-// update corrects the state. extra is variance to add to the sensors' own.
-func (f *stateFilter) update(theta *params, s *Sample, extra float64) innovation {
+// update corrects the state. extra is variance to add to the sensors' own, and levelA
+// is the current at which the derivative in Rs is taken.
+func (f *stateFilter) update(theta *params, s *Sample, levelA, extra float64) innovation {
 	noise := f.c.noiseVariance(theta[paramRs]) + extra
 	u := socUpdate{
 		soc: f.soc, socVariance: f.zz,
@@ -77,7 +79,7 @@ func (f *stateFilter) update(theta *params, s *Sample, extra float64) innovation
 	f.zc -= gainZ * crossC
 	f.cc -= gainC * crossC
 
-	in.gradient[paramRs] = -s.CurrentA
+	in.gradient[paramRs] = -levelA
 	for j := range in.gradient {
 		in.gradient[j] += line.slopeV*f.dSoC[j] - f.dRC[j]
 		f.dSoC[j] -= gainZ * in.gradient[j]

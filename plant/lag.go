@@ -13,6 +13,7 @@ type Lag struct {
 
 	ratio, decay   float64
 	target, excess float64
+	bent           float64 // what Bend adds to PerLogTau
 	// exp is the dearest thing in a step, and a filter's τ moves so little in one
 	// that a short series from a recent ratio is as exact.
 	anchorRatio, anchorDecay float64
@@ -29,9 +30,29 @@ func (l *Lag) SetRatio(ratio float64) {
 
 // Advance takes one step.
 func (l *Lag) Advance(target float64) {
-	l.target, l.excess = target, l.decay*(l.Value-target)
+	l.target, l.excess, l.bent = target, l.decay*(l.Value-target), 0
 	l.Value = target + l.excess
 }
+
+// Bend follows Advance, for a target that was not held but ran along a parabola with the
+// same mean: it rose by rise, and the mean of its two ends lay sag above that mean.
+// The lag weighs late values more, by the first two moments of its exponential.
+func (l *Lag) Bend(rise, sag float64) {
+	const leastRatio = 0.1 // below this, it adds less than a thousandth of the rise
+	r, a := l.ratio, l.decay
+	if r < leastRatio {
+		return
+	}
+	taken := 1 - a
+	perRise := (1+a)/2 - taken/r
+	more := rise*perRise + sag*(taken-12*perRise/r)
+	perRiseSlope := taken/(r*r) - a/r - a/2 // in the ratio
+	l.bent = -r * (rise*perRiseSlope + sag*(a-12*(perRiseSlope-perRise/r)/r))
+	l.Value, l.target = l.Value+more, l.target+more/taken
+}
+
+// Ratio returns Δt/τ.
+func (l *Lag) Ratio() float64 { return l.ratio }
 
 // PerValue is the derivative in the value before the step.
 func (l *Lag) PerValue() float64 { return l.decay }
@@ -40,4 +61,4 @@ func (l *Lag) PerValue() float64 { return l.decay }
 func (l *Lag) PerLogTarget() float64 { return (1 - l.decay) * l.target }
 
 // PerLogTau is the derivative in ln τ.
-func (l *Lag) PerLogTau() float64 { return l.ratio * l.excess }
+func (l *Lag) PerLogTau() float64 { return l.ratio*l.excess + l.bent }

@@ -84,6 +84,18 @@ func (m *Model) Advance(currentA float64) (socDrop float64) {
 	return socDrop
 }
 
+// Bend follows Advance, for a current that was not held, but whose mean and whose values
+// at the step's two ends are known. See [Lag.Bend].
+func (m *Model) Bend(startA, meanA, endA float64) {
+	riseA, sagA := endA-startA, (startA+endA)/2-meanA
+	for n := range m.numPairs {
+		m.Currents[n].Bend(m.Factors.Rt[n]*riseA, m.Factors.Rt[n]*sagA)
+	}
+	for k := 0; m.DiffusionS > 0 && k < DiffusionModes; k++ {
+		m.Surface[k].Bend(m.SteadyLagPerA(k)*riseA, m.SteadyLagPerA(k)*sagA)
+	}
+}
+
 // advanceMore is kept apart, since most steps are of a cell with none of it.
 func (m *Model) advanceMore(currentA, socDrop float64) {
 	for n := 1; n < m.numPairs; n++ {

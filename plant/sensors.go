@@ -3,6 +3,7 @@ package plant
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 // Sensors describes how one cell's voltage, current and temperature are measured. The zero
@@ -18,6 +19,10 @@ type Sensors struct {
 
 	TemperatureNoiseC float64
 	TemperatureBiasC  float64
+
+	CurrentGainErrorPct float64
+	// VoltageDelayS is how much older the voltage's reading is than the current's: see [Delay].
+	VoltageDelayS float64
 }
 
 // Sigmas returns the standard deviation of a reading, counting rounding as noise.
@@ -66,11 +71,11 @@ func (m *Meter) Read(truth Reading, averaged int) Reading {
 	s := &m.sensors
 	// Three draws every time, so that runs which differ in a sensor share their noise.
 	voltage, instant, earlier := m.random.NormFloat64(), m.random.NormFloat64(), m.random.NormFloat64()
-	n := float64(averaged)
+	n, gain := float64(averaged), 1+s.CurrentGainErrorPct/100
 	return Reading{
 		VoltageV:     quantise(truth.VoltageV+s.VoltageBiasV+s.VoltageNoiseV*voltage, s.VoltageStepV),
-		CurrentA:     quantise(truth.CurrentA+s.CurrentBiasA+s.CurrentNoiseA*instant, s.CurrentStepA),
-		MeanCurrentA: quantise(truth.MeanCurrentA+s.CurrentBiasA+s.CurrentNoiseA*(instant+math.Sqrt(n-1)*earlier)/n, s.CurrentStepA),
+		CurrentA:     quantise(gain*truth.CurrentA+s.CurrentBiasA+s.CurrentNoiseA*instant, s.CurrentStepA),
+		MeanCurrentA: quantise(gain*truth.MeanCurrentA+s.CurrentBiasA+s.CurrentNoiseA*(instant+math.Sqrt(n-1)*earlier)/n, s.CurrentStepA),
 	}
 }
 
@@ -80,4 +85,29 @@ func (m *Meter) ReadTemperature(trueC float64) float64 {
 		trueC += s.TemperatureNoiseC * m.thermometer.NormFloat64()
 	}
 	return trueC + m.sensors.TemperatureBiasC
+}
+
+// Delay gives a signal as it was a fixed time ago, along straight lines between its steps.
+type Delay struct {
+	past     []float64 // a ring
+	at       int
+	fraction float64
+}
+
+// NewDelay returns a delay whose signal has always been at first.
+func NewDelay(delayS, stepS, first float64) *Delay {
+	whole, fraction := math.Modf(delayS / stepS)
+	return &Delay{past: slices.Repeat([]float64{first}, int(whole)+2), fraction: fraction}
+}
+
+// Add takes the value at the end of the next step.
+func (d *Delay) Add(value float64) {
+	d.past[d.at] = value
+	d.at = (d.at + 1) % len(d.past)
+}
+
+// Value returns the delayed signal.
+func (d *Delay) Value() float64 {
+	oldest, next := d.past[d.at], d.past[(d.at+1)%len(d.past)]
+	return next + d.fraction*(oldest-next)
 }

@@ -46,6 +46,9 @@ func (s *Scenario) CellDoubts(p *Plan) (warnings []string) {
 	if m := &s.Sensors; (m.TemperatureBiasC != 0 || m.TemperatureNoiseC != 0) && !model.FeelsTemperature() {
 		warn("the temperature sensor's faults act on nothing, as the estimator's model does not depend on temperature; see estimator.model.cell")
 	}
+	if t, method := &p.Estimator.Tolerances, s.Estimator.Method; (method == estimator.Sequential || method == estimator.Concurrent) && t.VoltageBiasV+t.CurrentBiasA+t.VoltageDelayS > 0 {
+		warn("%s is as published, and its sigmas do not allow for the sensors' offsets or delay; those of joint, refined and batch do", method)
+	}
 	switch method := s.Estimator.Method; {
 	case model.Constant():
 	case method == estimator.Refined:

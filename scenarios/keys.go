@@ -47,6 +47,7 @@ func (s *Scenario) batteryKeys() []key {
 		{"battery.capacity_ah", number{&b.CapacityAh, ampHours}, "True capacity of one cell."},
 		{"battery.rated_capacity_ah", orZero{number{&b.RatedCapacityAh, ampHours}}, "The capacity that C-rates and SoH refer to; 0 is capacity_ah."},
 		{"battery.rs_ohm", number{&b.RsOhm, ohms}, "Series resistance of one cell."},
+		{"battery.rated_rs_ohm", orZero{number{&b.RatedRsOhm, ohms}}, "Rs of the new cell, whose other resistances are taken in proportion; 0 is rs_ohm. Growth refers to it."},
 		{"battery.rt_ohm", number{&b.RtOhm, ohms}, "Resistance of the RC pair."},
 		{"battery.tau_s", number{&b.TauS, timeScale}, "Time constant of the RC pair."},
 		{"battery.initial_soc", number{&b.InitialSoC, fraction}, "True state of charge at the start."},
@@ -146,6 +147,8 @@ func (s *Scenario) sensorKeys() []key {
 		{"sensors.voltage_bias_v", number{&m.VoltageBiasV, limits{-1, 1}}, "Offset of the voltage sensor."},
 		{"sensors.current_noise_a", number{&m.CurrentNoiseA, limits{0, 100}}, "Standard deviation of one cell-current sample."},
 		{"sensors.current_bias_a", number{&m.CurrentBiasA, limits{-100, 100}}, "Offset of the current sensor."},
+		{"sensors.current_gain_error_pct", number{&m.CurrentGainErrorPct, limits{-50, 50}}, "The current sensor reads this much high."},
+		{"sensors.voltage_delay_s", number{&m.VoltageDelayS, limits{0, 10}}, "The voltage reading is this much older than the current's. It may be a small part of a step."},
 		{"sensors.voltage_step_v", orZero{number{&m.VoltageStepV, limits{1e-9, 1}}}, "Voltage readings are rounded to this; 0 does not round."},
 		{"sensors.current_step_a", orZero{number{&m.CurrentStepA, limits{1e-12, 100}}}, "The same for current."},
 		{"sensors.temperature_noise_c", number{&m.TemperatureNoiseC, limits{0, 10}}, "Standard deviation of one temperature sample."},
@@ -221,7 +224,7 @@ func stepTable(index int) string { return fmt.Sprint("injection.step", index+1) 
 
 func (s *Scenario) estimatorKeys() []key {
 	e := &s.Estimator
-	g, m := &e.Initial, &e.Model
+	g, m, t := &e.Initial, &e.Model, &e.Tolerances
 	spread := limits{1e-6, 100}
 	return slices.Concat([]key{
 		{"estimator.method", choice[estimator.Method]{&e.Method, estimator.Methods()}, "Which estimator runs."},
@@ -245,7 +248,13 @@ func (s *Scenario) estimatorKeys() []key {
 		{"estimator.model.charge_efficiency", orZero{number{&m.ChargeEfficiency, efficiency}}, "The same on charge."},
 		{"estimator.model.error_v", number{&m.ErrorV, limits{0, 10}}, "How far the cell may stray from the model, as a standard deviation; 0 trusts the model."},
 		{"estimator.model.voltage_noise_v", number{&m.VoltageNoiseV, limits{0, 10}}, "The noise that it assumes; 0 is the sensor's."},
-	}, m.OCV.keys("estimator.model"), circuitKeys("estimator.model", &m.Extra, &m.Hysteresis))
+	}, m.OCV.keys("estimator.model"), circuitKeys("estimator.model", &m.Extra, &m.Hysteresis), []key{
+		{"estimator.tolerance.voltage_bias_v", number{&t.VoltageBiasV, limits{0, 1}}, "How large that fault may be, as a standard deviation; 0 is the size of the sensor's own. The fault itself is never told."},
+		{"estimator.tolerance.current_bias_a", number{&t.CurrentBiasA, limits{0, 100}}, "The same."},
+		{"estimator.tolerance.current_gain_error_pct", number{&t.CurrentGainPct, limits{0, 50}}, "The same."},
+		{"estimator.tolerance.voltage_delay_s", number{&t.VoltageDelayS, limits{0, 10}}, "The same."},
+		{"estimator.tolerance.temperature_bias_c", number{&t.TemperatureC, limits{0, 50}}, "The same."},
+	})
 }
 
 // Key describes one scenario key.

@@ -32,6 +32,8 @@ type Plan struct {
 	Misfit plant.Misfit
 	// Fitted is the conditions under which Pack is known to hold.
 	Fitted plant.Extent
+	// NewCell is the cell as it was rated, which growth in resistance refers to.
+	NewCell plant.Cell
 }
 
 // Draws reports whether the seed changes the cell, and not only the sensors' noise.
@@ -76,6 +78,7 @@ func (s *Scenario) Prepare() (*Plan, error) {
 		SampleSteps: s.wholeSteps(s.Sensors.SampleS), Step1SampleSteps: s.wholeSteps(s.Sensors.Step1SampleS),
 	}
 	p.Misfit, p.Fitted = s.Battery.Misfit.Times(s.Battery.MisfitScale), s.Battery.Fitted.extent()
+	p.NewCell = s.asNew(p.Pack.Cell)
 	p.Estimator = c.estimator(p.Pack.OCV)
 	nominalV := 1.0
 	if p.Pack.OCV != nil {
@@ -135,6 +138,15 @@ func (c *checker) pack() plant.Pack {
 	}
 }
 
+func (s *Scenario) asNew(c plant.Cell) plant.Cell {
+	share := cmp.Or(s.Battery.RatedRsOhm, c.RsOhm) / c.RsOhm
+	c.CapacityAh, c.RsOhm, c.Pairs = s.RatedCapacityAh(), share*c.RsOhm, slices.Clone(c.Pairs)
+	for n := range c.Pairs {
+		c.Pairs[n].RtOhm *= share
+	}
+	return c
+}
+
 // curve returns nil for an empty Curve, and for one at fault.
 func (c *checker) curve(table string, from *Curve) (ocv *plant.OCV) {
 	var err error
@@ -179,6 +191,12 @@ func (c *checker) estimator(batteryOCV *plant.OCV) estimator.Config {
 		}),
 		VoltageNoiseV: cmp.Or(e.Model.VoltageNoiseV, noiseV), CurrentNoiseA: noiseA,
 		CapacityDrift: e.CapacityDriftPct / 100, ResistanceDrift: e.ResistanceDriftPct / 100,
+	}
+	given, own := &e.Tolerances, &c.Sensors
+	config.Tolerances = estimator.Tolerances{
+		VoltageBiasV: cmp.Or(given.VoltageBiasV, math.Abs(own.VoltageBiasV)), CurrentBiasA: cmp.Or(given.CurrentBiasA, math.Abs(own.CurrentBiasA)),
+		CurrentGainPct: cmp.Or(given.CurrentGainPct, math.Abs(own.CurrentGainErrorPct)), VoltageDelayS: cmp.Or(given.VoltageDelayS, own.VoltageDelayS),
+		TemperatureC: cmp.Or(given.TemperatureC, math.Abs(own.TemperatureBiasC)), TemperatureNoiseC: own.TemperatureNoiseC,
 	}
 	if b, m := &c.Battery, &config.Model; e.Model.Cell == WholeCell {
 		m.Table, m.Activation, m.OCVShift, m.DiffusionS = b.Table, b.Activation, b.OCVShift, b.DiffusionS

@@ -38,6 +38,7 @@ type Battery struct {
 	CapacityAh      float64
 	RatedCapacityAh float64 // zero: CapacityAh
 	RsOhm           float64
+	RatedRsOhm      float64 // zero: RsOhm
 	RtOhm           float64
 	TauS            float64
 	InitialSoC      float64
@@ -131,6 +132,7 @@ type Estimator struct {
 	Method             estimator.Method
 	Initial            estimator.Guess
 	Model              Model
+	Tolerances         estimator.Tolerances // zero: the size of the sensor's own fault
 	Step1HighPassHz    float64
 	Step2HighPassHz    float64
 	Step2HoldS         float64

@@ -2,12 +2,13 @@ package main
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/hessim/hessim/scenarios/sim"
 	"github.com/hessim/hessim/scenarios/study"
 )
 
-func estimatesTable(e *sim.Estimates) table {
+func estimatesTable(e *sim.Estimates, p *sim.Pulse) table {
 	t := table{{"Per cell", "estimate ± 1σ", "truth", "error", "bound"}}
 	for _, row := range []struct {
 		label string
@@ -16,17 +17,30 @@ func estimatesTable(e *sim.Estimates) table {
 	}{
 		{"Rs (mΩ)", e.RsOhm, 1e3}, {"Rt (mΩ)", e.RtOhm, 1e3}, {"τ (s)", e.TauS, 1},
 		{"Capacity (Ah)", e.CapacityAh, 1}, {"SoH (%)", e.SoH, 100}, {"Final SoC (%)", e.SoC, 100},
+		{"10 s resistance (mΩ)", p.ResistanceOhm, 1e3}, {"Its growth (%)", p.GrowthPct, 1},
+		{"10 s discharge (W)", p.DischargePowerW, 1}, {"10 s charge (W)", p.ChargePowerW, 1},
 	} {
-		value := "not identified"
-		if q := row.q; q.Value != nil && q.Sigma != nil {
-			value = withSigma(*q.Value*row.scale, *q.Sigma*row.scale)
-		}
-		t.add(row.label, value, optional("%.4g", row.q.Truth, row.scale), optional("%+.2f%%", row.q.ErrorPct, 1), optional("%.2f%%", row.q.BoundPct, 1))
+		t.add(row.label, quantityCell(row.q, row.scale), truthCell(row.q.Truth, row.scale), optional("%+.2f%%", row.q.ErrorPct, 1), optional("%.2f%%", row.q.BoundPct, 1))
 	}
 	for k := 0; k < len(t) && e.SoC.Truth == nil; k++ { // a measured log has none of the rest
 		t[k] = t[k][:2]
 	}
 	return t
+}
+
+func quantityCell(q sim.Quantity, scale float64) string {
+	if q.Value == nil || q.Sigma == nil {
+		return "not identified"
+	}
+	return withSigma(*q.Value*scale, *q.Sigma*scale)
+}
+
+// truthCell leaves out what is only rounding, as in the growth of a new cell.
+func truthCell(truth *float64, scale float64) string {
+	if truth != nil && math.Abs(*truth*scale) < 1e-9 {
+		return "0"
+	}
+	return optional("%.4g", truth, scale)
 }
 
 func runTable(s *sim.Summary) (t table) {
@@ -69,8 +83,16 @@ func healthAndCharge(e *sim.Estimates) string {
 	return part("state of health", e.SoH) + " and " + part("state of charge", e.SoC)
 }
 
+// caveat opens a headline whose numbers rest on a model that does not fit.
+func caveat(r *sim.Residuals) string {
+	if r.Misfits() {
+		return "These estimates are not sound, as the model does not fit the voltage. "
+	}
+	return ""
+}
+
 func runFinding(s *sim.Summary) string {
-	text := "The estimator ended with " + healthAndCharge(&s.Estimates)
+	text := caveat(&s.Residuals) + "The estimator ended with " + healthAndCharge(&s.Estimates)
 	text += fmt.Sprintf(" (truly %.1f%% and %.1f%%), and the system lost %s", 100**s.Estimates.SoH.Truth, 100**s.Estimates.SoC.Truth, energy(s.Energy.TotalLossJ))
 	if lossJ := s.Energy.InjectionLossJ; lossJ != nil && *lossJ != 0 {
 		text += ", " + energy(*lossJ) + " of it to injection"

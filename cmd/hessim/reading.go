@@ -1,11 +1,14 @@
 package main
 
 import (
+	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/hessim/hessim/cycles"
 	"github.com/hessim/hessim/scenarios/lab"
@@ -85,7 +88,10 @@ func setTemperatures(flag string, logs []lab.Log, valuesC []float64) error {
 		return badInputf("%s is %v; expected °C from -80 to 200", flag, valuesC)
 	}
 	for k := 0; k < len(logs) && len(valuesC) > 0; k++ {
-		logs[k] = logs[k].At(valuesC[min(k, len(valuesC)-1)])
+		givenC, own := valuesC[min(k, len(valuesC)-1)], logs[k].TemperatureC
+		if logs[k] = logs[k].At(givenC); own != nil && math.Abs(stat.Mean(own, nil)-givenC) > 10 {
+			logs[k].Warnings = append(slices.Clone(logs[k].Warnings), fmt.Sprintf("%s: %s gives %g °C, in place of its own column's mean of %.0f °C", logs[k].Name, flag, givenC, stat.Mean(own, nil)))
+		}
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -65,9 +66,9 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	heading := fmt.Sprintf("%s: %s, %s estimator, seed %d, %.10g s, %s", s.Name, s.EMS.Strategy, s.Estimator.Method, s.Seed, summary.DurationS, summary.StopReason)
-	estimates, totals := estimatesTable(&summary.Estimates), runTable(summary)
+	estimates, totals := estimatesTable(&summary.Estimates, &summary.Pulse), runTable(summary)
 	return c.results.publish(cmd, folder, outcome{
-		summary: summary, warnings: summary.Warnings, text: fmt.Sprintf("%s\n\n%s\n%s", heading, estimates, totals),
+		summary: summary, warnings: summary.Warnings, text: fmt.Sprintf("%s\n\n%s\n%s", strings.TrimSpace(heading+"\n"+caveat(&summary.Residuals)), estimates, totals),
 		figures: func() []plots.Figure { return plots.Run(recorder, plan, summary, baseline) },
 		report: &plots.Report{
 			Title: heading, Finding: runFinding(summary), Notes: []string{s.Description}, Scenario: string(toml),

@@ -99,6 +99,13 @@ func fitted(v estimator.Value) Fitted {
 func Fit(ctx context.Context, t Tests) (*Fitting, error) {
 	f := &Fitting{Format: sim.FormatVersion, Warnings: []string{}}
 	t.settleTemperatures(f)
+	for _, logs := range [][]Log{t.Dynamic, t.Slow} {
+		for k := range logs {
+			var mends []string
+			logs[k], mends = logs[k].mended()
+			f.Warnings = append(f.Warnings, mends...)
+		}
+	}
 	data, err := t.data(f)
 	if err != nil {
 		return nil, err

@@ -29,8 +29,12 @@ func (f *Fitting) review(t *Tests) error {
 		case offSoC > 0.02 && offShare > 0.008:
 			f.warn("%s", doubt)
 		}
-		if lo, hi := floats.Min(soc), floats.Max(soc); lo < -0.03 || hi > 1.03 {
-			f.warn("%s runs from SoC %.2f to %.2f, so its first SoC or the capacity is wrong", logs[n].Name, hi, lo)
+		lo, hi := floats.Min(soc), floats.Max(soc)
+		beyond := fmt.Sprintf("%s runs from SoC %.2f to %.2f, so its first SoC or the capacity is wrong", logs[n].Name, hi, lo)
+		if lo < -0.15 && len(f.Cell.Branches) > 0 && t.OCV == nil {
+			return errors.New(beyond + "; expected a slow test that goes on until the cell is empty")
+		} else if lo < -0.03 || hi > 1.03 {
+			f.warn("%s", beyond)
 		}
 	}
 	f.AllSamplesRMSEV = math.Sqrt(squareSum / count)
@@ -68,6 +72,14 @@ func (f *Fitting) reviewCapacities(t *Tests) {
 			f.warn("%s is not slow: it runs at %.2gC, so its OCV and capacity lean on the fitted circuit; expected C/10 or slower", log.Name, b.TypicalA/b.CapacityAh)
 		}
 	}
+	if len(c.Branches) > 0 && t.OCV == nil {
+		switch main := c.Branches[0]; {
+		case !main.Whole:
+			f.warn("%s has no knee at its empty end, so it may have stopped early; the capacity and every SoC are relative to the %.4g Ah that it moved", t.Slow[main.Test].Name, main.CapacityAh)
+		case main.Charge:
+			f.warn("the only slow test is a charge, which lies above the OCV that a drive sees; add a slow discharge")
+		}
+	}
 	for n, log := range t.Dynamic {
 		if c.OpeningAh[n] > 0 {
 			f.warn("%s opens with a charge of %.3g Ah, and was taken to be full at the end of it", log.Name, c.OpeningAh[n])
@@ -87,6 +99,8 @@ func (f *Fitting) nextTest() string {
 	switch oneC := c.CapacityAh.Mean; {
 	case c.Extent.SoC[1]-c.Extent.SoC[0] < 0.6:
 		return fmt.Sprintf("a drive from full to empty, as these cover only SoC %.2f to %.2f", f.Range.SoC[0], f.Range.SoC[1])
+	case f.changesC() < 10:
+		return "a drive or a pulse test, as the current in these hardly changes"
 	case span == nil:
 		return "a drive at the coldest temperature of use, with every log's temperature given"
 	case span[0] > 12:
@@ -101,6 +115,18 @@ func (f *Fitting) nextTest() string {
 		return "a charge at C/20, for the other branch of the OCV"
 	}
 	return "a log of your own duty, to try the cell on with hessim estimate"
+}
+
+// changesC adds up the changes in the current that are larger than a sensor's noise.
+func (f *Fitting) changesC() (sum float64) {
+	for _, log := range f.Logs {
+		for k, s := range log.Samples[1:] {
+			if c := math.Abs(s.CurrentA-log.Samples[k].CurrentA) / f.Cell.CapacityAh.Mean; c > 0.03 {
+				sum += c
+			}
+		}
+	}
+	return sum
 }
 
 // hardestA is the most current that any log sustains for about ten minutes.

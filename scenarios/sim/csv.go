@@ -117,13 +117,13 @@ type EstimateWriter struct{ *NumberWriter }
 
 // NewEstimateWriter writes the header.
 func NewEstimateWriter(w io.Writer) *EstimateWriter {
-	return &EstimateWriter{NewNumberWriter(w, "time_s,"+estimateHeader+",current_a,voltage_v")}
+	return &EstimateWriter{NewNumberWriter(w, "time_s,"+estimateHeader+",current_a,voltage_v,pulse_est_ohm,pulse_sigma_ohm")}
 }
 
 // Add takes the next row.
 func (e *EstimateWriter) Add(r *Row) {
 	e.add(15, r.TimeS)
 	e.line = appendEstimate(e.line, &r.Estimate)
-	e.add(plenty, r.Sample.CurrentA, r.Sample.VoltageV)
+	e.add(plenty, r.Sample.CurrentA, r.Sample.VoltageV, r.PulseOhm.Mean, r.PulseOhm.Sigma)
 	e.endRow()
 }

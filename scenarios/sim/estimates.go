@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -102,8 +103,7 @@ func report(final, best *estimator.Estimate, c *estimator.Config, ratedAh float6
 		}
 		loose, unlearnt := guessSpread >= looseSpread, unlearntShare*guessSpread
 		if c.Model.ErrorV > 0 {
-			// A real cell's values wander, so a good log may only hold a fitted pair where it was.
-			loose = loose && (guessSpread > vagueSpread || p == Rs || p == Capacity || all.RsOhm.Value == nil)
+			// A real cell's values wander, so even a good log leaves more of the doubt.
 			unlearnt = (1 + unlearntShare) / 2 * guessSpread
 		}
 		switch {
@@ -159,6 +159,11 @@ func (l *loop) judgeEstimates(s *Summary) {
 	if best != nil {
 		e.SoC.BoundPct, e.SoH.BoundPct = known(100*best.SoC.Sigma/truth.SoC), e.CapacityAh.BoundPct
 	}
+	reported, gauge, r := cmp.Or(l.hindsight, l.estimator), NewGauge(l.plan), &l.row
+	s.Pulse = gauge.Pulse(estimator.BeliefOf(reported, &l.plan.Estimator, &r.Sample, &r.Estimate), e, r.Estimate.SoC, r.Sample.TemperatureC)
+	gauge.against(&s.Pulse, l.bus.Battery.Model(), r.TemperatureC)
+	s.Residuals, warnings = Judge(l.check)
+	s.Warnings = append(s.Warnings, warnings...)
 	e.SoC.against(truth.SoC)
 	e.SoH.against(truth.CapacityAh / ratedAh)
 

@@ -19,6 +19,7 @@ type loop struct {
 	options    *Options
 	bus        *plant.Bus
 	meter      *plant.Meter
+	delay      *plant.Delay // of the voltage; nil if there is none
 	controller *ems.Controller
 	estimator  estimator.Estimator
 	// hindsight, if set, is what the run reports, while estimator still steers it.
@@ -39,6 +40,7 @@ type loop struct {
 	sinceSample, untilSample int
 	sampleSumA               float64
 
+	check  *estimator.Check
 	tally  tally
 	score  socScore
 	health errorScore
@@ -55,12 +57,16 @@ func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
 		onlyCharge: !slices.ContainsFunc(p.Demand.Levels, func(level float64) bool { return level > 0 }),
 		stepsPerS:  1 / c.StepS,
 		exhaustedA: c.Battery.CapacityAh * float64(c.Battery.Parallel) / 20, // C/20, as ends a charge
+		check:      estimator.NewCheck(&p.Estimator),
 		tally:      newTally(p),
 		score:      socScore{step3S: p.Estimator.Schedule.Step3StartS},
 	}
 	if p.Pack.Ageing.LifeCycles == 0 { // the bound is for constant parameters
 		l.row.Bound = estimator.NewBound(pack.Cell, pack.InitialSoC, p.Sensors)
 		l.row.Bound.Match(&p.Estimator)
+	}
+	if p.Sensors.VoltageDelayS > 0 {
+		l.delay = plant.NewDelay(p.Sensors.VoltageDelayS, c.StepS, l.bus.Battery.VoltageV())
 	}
 	if p.Fitted != (plant.Extent{}) {
 		l.met = new(plant.NoExtent())
@@ -142,6 +148,9 @@ func (l *loop) step(level float64) {
 		l.checkExhausted()
 	}
 
+	if l.delay != nil {
+		l.delay.Add(l.bus.Battery.VoltageV())
+	}
 	l.sampleSumA += r.BatteryA
 	l.sinceSample++
 	if r.Sampled = l.sinceSample == l.untilSample; r.Sampled {
@@ -173,6 +182,9 @@ func (l *loop) sample() {
 		VoltageV: r.BatteryV / float64(p.Pack.Series), CurrentA: r.BatteryA / parallel,
 		MeanCurrentA: l.sampleSumA / (parallel * float64(averaged)),
 	}
+	if l.delay != nil {
+		truth.VoltageV = l.delay.Value() / float64(p.Pack.Series)
+	}
 	seen := l.meter.Read(truth, averaged)
 	s := &r.Sample
 	s.TimeS, s.VoltageV, s.CurrentA, s.MeanCurrentA = r.TimeS, seen.VoltageV, seen.CurrentA, seen.MeanCurrentA
@@ -183,6 +195,7 @@ func (l *loop) sample() {
 	if l.hindsight != nil {
 		r.Estimate = l.hindsight.Update(r.Sample)
 	}
+	l.check.Add(s, &r.Estimate)
 	if r.Bound != nil {
 		r.Bound.Add(estimator.Sample{TimeS: r.TimeS, CurrentA: truth.CurrentA, MeanCurrentA: truth.MeanCurrentA, TemperatureC: r.TemperatureC})
 	}

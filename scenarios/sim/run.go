@@ -26,6 +26,8 @@ type Row struct {
 	// Bound covers the samples so far. It moves on with the run, and is nil for a
 	// cell that ages.
 	Bound *estimator.Bound
+	// PulseOhm is the latest estimate of the pulse resistance. Only a measured log has it.
+	PulseOhm estimator.Value
 }
 
 // Truth is the true value of what is estimated, per cell.

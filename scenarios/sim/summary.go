@@ -30,6 +30,10 @@ type Summary struct {
 	SoC         SoCError      `json:"soc"`
 	// SoH is scored from the end of the first trip, in points of the rated capacity.
 	SoH Tracking `json:"soh"`
+
+	// New groups go last, since runs.csv keeps its columns in place.
+	Pulse     Pulse     `json:"pulse"`
+	Residuals Residuals `json:"residuals"`
 }
 
 // Energy is the run's ledger.

@@ -29,7 +29,8 @@ type Rows struct {
 	columns columns[sim.Summary]
 	places  []map[string]int // by axis: the place of each value's cell
 	paths   []string
-	first   int // the run that rows[0] is
+	lacking []int // by file: the columns that its release did not yet write
+	first   int   // the run that rows[0] is
 	rows    []location
 }
 
@@ -67,6 +68,24 @@ func (r *Rows) Done() int { return len(r.rows) - r.Missing() }
 
 func (r *Rows) header() []byte {
 	return csvLine(slices.Concat(r.keys(), []string{"seed"}, r.columns.names))
+}
+
+// lastReleasedColumn ends the header of the first release. Later columns only follow it.
+const lastReleasedColumn = "soh.max_error_pts"
+
+// takeHeader reports whether the latest file's header is this sweep's, as of any release.
+func (r *Rows) takeHeader(line []byte) bool {
+	rest, starts := bytes.CutPrefix(r.header(), bytes.TrimSuffix(line, []byte("\n")))
+	r.lacking[len(r.lacking)-1] = bytes.Count(rest, []byte(","))
+	return starts && bytes.Contains(line, []byte(lastReleasedColumn)) && (rest[0] == ',' || rest[0] == '\n')
+}
+
+// migrated gives a row an empty cell for each column that its file lacks.
+func (r *Rows) migrated(line []byte, file int) []byte {
+	if r.lacking[file] == 0 {
+		return line
+	}
+	return slices.Concat(line[:len(line)-1], bytes.Repeat([]byte(","), r.lacking[file]), []byte("\n"))
 }
 
 func textCells(values []string) (cells []string) {
@@ -110,7 +129,7 @@ func (r *Rows) index(path string, bad func(line int, err error) error) (end int6
 		return 0, err
 	}
 	defer f.Close() //nolint:errcheck // opened only for reading
-	r.paths = append(r.paths, path)
+	r.paths, r.lacking = append(r.paths, path), append(r.lacking, 0)
 	for n, lines := 1, bufio.NewReader(f); ; n++ {
 		line, err := lines.ReadBytes('\n')
 		switch {
@@ -118,10 +137,10 @@ func (r *Rows) index(path string, bad func(line int, err error) error) (end int6
 			return end, nil
 		case err != nil:
 			return 0, err
-		case n == 1 && !bytes.Equal(line, r.header()):
+		case n == 1 && !r.takeHeader(line):
 			return 0, bad(n, errors.New("the header is not this sweep's"))
 		case n > 1:
-			if err := r.note(line, location{end, int32(len(line)), int32(len(r.paths) - 1)}); err != nil {
+			if err := r.note(r.migrated(line, len(r.paths)-1), location{end, int32(len(line)), int32(len(r.paths) - 1)}); err != nil {
 				if err = bad(n, err); err != nil {
 					return 0, err
 				}
@@ -194,7 +213,7 @@ func (r *Rows) each(visit func(run int, line []byte) error) (err error) {
 		if _, err := f.ReadAt(line, at.offset); err != nil {
 			return err
 		}
-		if err := visit(r.first+k, line); err != nil {
+		if err := visit(r.first+k, r.migrated(line, int(at.file))); err != nil {
 			return err
 		}
 	}

@@ -163,7 +163,7 @@ func (l *log) condense() {
 		if last := &rows[max(n-1, 0)]; n > 1 && l.worth[n-1] == 0 && math.Abs(r.MeanA-last.MeanA) < steadyC*l.capacityAh &&
 			math.Abs(last.MeanA)*last.DtS < 3600*mostSoC*l.capacityAh && r.DtS+last.DtS > 0 {
 			r.DtS, r.MeanA = r.DtS+last.DtS, (r.MeanA*r.DtS+last.MeanA*last.DtS)/(r.DtS+last.DtS)
-			n--
+			r.Averaged, n = false, n-1
 		}
 		rows[n], l.worth[n], l.size[n], l.quoted[n] = r, l.worth[k], l.size[k], l.quoted[k]
 		n++

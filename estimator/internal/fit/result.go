@@ -73,7 +73,7 @@ func (f *fitter) describe(s *solution, r *Result) (err error) {
 	plain.shape.Splined = false
 	r.UnadjustedRMSEV = f.rmseV(&plain)
 	for _, b := range f.branches {
-		r.Branches = append(r.Branches, Branch{b.test, b.sign < 0, b.capacityAh, b.typicalA, b.temperatureC})
+		r.Branches = append(r.Branches, Branch{b.test, b.sign < 0, b.capacityAh, b.typicalA, b.temperatureC, b.whole})
 	}
 	for n, l := range s.logs[:len(f.Tests)] {
 		volts, socs := s.replay(n, f.Tests[n].Rows)

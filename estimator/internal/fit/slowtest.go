@@ -18,6 +18,7 @@ type Branch struct {
 	CapacityAh   float64
 	TypicalA     float64
 	TemperatureC float64
+	Whole        bool
 }
 
 type branch struct {
@@ -25,7 +26,7 @@ type branch struct {
 	test                               int
 	sign                               float64 // +1 discharge, −1 charge
 	capacityAh, typicalA, temperatureC float64
-	steady                             bool
+	steady, whole                      bool
 	// curves says that the branch gives the OCV at its temperature.
 	curves bool
 }
@@ -53,8 +54,25 @@ func (f *fitter) findBranch(test int, sign float64) (b *branch) {
 		sum, sumA, sumA2 = sum+a*r.DtS, sumA+a*a*r.DtS, sumA2+a*a*a*r.DtS
 	}
 	b.typicalA, b.temperatureC = sumA/sum, meanTemperatureC(b.rows)
+	b.whole = b.hasKnee(f)
 	b.steady = sumA2/sum < 1.1*square(b.typicalA)
 	return b
+}
+
+// hasKnee reports whether the voltage plunges at the empty end, as that of any cell does
+// that is taken all the way: three times as steeply over the last 3% as over the middle.
+func (b *branch) hasKnee(f *fitter) bool {
+	var volts [4]float64
+	for n, soc := range [...]float64{0, 0.03, 0.3, 0.7} {
+		nearest, at := math.Inf(1), b.startSoC()
+		for k := range b.rows {
+			r := &b.rows[k]
+			if at -= f.chargeAh(r) / b.capacityAh; b.sign*r.CurrentA > b.typicalA/2 && math.Abs(at-soc) < nearest {
+				nearest, volts[n] = math.Abs(at-soc), r.VoltageV
+			}
+		}
+	}
+	return (volts[1]-volts[0])/0.03 > 3*(volts[3]-volts[2])/0.4
 }
 
 // Slow tests nearer than this are at one temperature.
@@ -78,7 +96,10 @@ func (f *fitter) findBranches() error {
 		return nil
 	}
 	const wholeShare = 0.7 // cold and wear may take the rest
-	f.branches = slices.DeleteFunc(f.branches, func(b *branch) bool { return b.capacityAh < wholeShare*longestAh })
+	anyWhole := slices.ContainsFunc(f.branches, func(b *branch) bool { return b.whole && b.capacityAh >= wholeShare*longestAh })
+	f.branches = slices.DeleteFunc(f.branches, func(b *branch) bool {
+		return b.capacityAh < wholeShare*longestAh || anyWhole && !b.whole && b.capacityAh < 0.9*longestAh
+	})
 	away := func(b *branch) float64 {
 		return math.Round(math.Abs(b.temperatureC-f.cell.Activation.ReferenceC) / (2 * sameK))
 	}

@@ -13,6 +13,8 @@ type Row struct {
 	CurrentA     float64
 	VoltageV     float64
 	TemperatureC float64
+	// Averaged says that MeanA was measured, and is not just CurrentA held.
+	Averaged bool
 	// Weight is one over the standard deviation of the voltage. Zero leaves the row
 	// out of a fit, though its current still flows.
 	Weight float64
@@ -25,8 +27,8 @@ type Circuit struct {
 	u     Unknowns
 	cell  plant.Cell
 	// varies says that the factors move, and rich that anything is beyond a plain circuit.
-	varies, rich bool
-	lastDtS      float64
+	varies, rich   bool
+	lastDtS, lastA float64
 
 	// The derivatives of the model's lags, carried from row to row.
 	pairs      [plant.MaxPairs]pairSlopes
@@ -60,7 +62,10 @@ func (c *Circuit) step(r *Row) {
 		c.lastDtS = r.DtS
 		c.SetStep(r.DtS)
 	}
-	c.Advance(r.MeanA)
+	if c.Advance(r.MeanA); r.Averaged {
+		c.Bend(c.lastA, r.MeanA, r.CurrentA)
+	}
+	c.lastA = r.CurrentA
 }
 
 func (c *Circuit) voltageV(currentA float64, g *Unknowns) (voltageV, slopeV float64) {

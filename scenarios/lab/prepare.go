@@ -1,0 +1,61 @@
+package lab
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/scenarios"
+)
+
+// Prepare returns the plan with which to [Estimate] from a log, or why there is none.
+// A log with mean currents, and a scenario that gives its load, are a run's own two
+// files, and are taken as they are. Otherwise s is adapted by [scenarios.Scenario.AdaptToLog].
+func Prepare(s *scenarios.Scenario, log Log) (*scenarios.Plan, error) {
+	if log.MeanCurrentA == nil || !s.Gives("load.cycle") {
+		s.AdaptToLog()
+	}
+	p, err := s.Prepare()
+	if err != nil {
+		return nil, err
+	}
+	p.Warnings = append(s.CellDoubts(p), temperatureDoubts(s, p, log)...)
+	if log.isPack(p) {
+		p.Warnings = append(p.Warnings, fmt.Sprintf("%s was read as a pack of %d cells in series and %d in parallel; the results are for its average cell", log.Name, p.Pack.Series, p.Pack.Parallel))
+	}
+	return p, check(p, log.perCell(p))
+}
+
+// temperatureDoubts says where the temperature that the estimator gets is not the log's.
+func temperatureDoubts(s *scenarios.Scenario, p *scenarios.Plan, log Log) []string {
+	const farK = 10
+	switch ambientC, feels := p.Pack.AmbientC, p.Estimator.Model.FeelsTemperature(); {
+	case log.TemperatureC == nil && feels:
+		return []string{fmt.Sprintf("%s has no temperature, and the cell depends on it; it was taken as battery.ambient_c, %g °C. If it was not, give --temperature-c", log.Name, ambientC)}
+	case log.TemperatureC == nil:
+	case feels && s.Overrides("battery.ambient_c"):
+		return []string{fmt.Sprintf("battery.ambient_c acts on nothing, as %s has its own temperature; to replace that, give --temperature-c", log.Name)}
+	case !feels && p.Fitted.TemperatureC == [2]float64{}:
+		if meanC := floats.Sum(log.TemperatureC) / float64(log.Rows()); math.Abs(meanC-ambientC) > farK {
+			return []string{fmt.Sprintf("%s is at %.0f °C, which acts on nothing: the estimator's model does not depend on temperature, and does not say at which it holds", log.Name, meanC)}
+		}
+	}
+	return nil
+}
+
+func check(p *scenarios.Plan, log Log) error {
+	c := &p.Estimator
+	lowV, _ := c.Model.OCV.At(0.1)
+	highV, _ := c.Model.OCV.At(1)
+	switch meanV := floats.Sum(log.VoltageV) / float64(log.Rows()); {
+	case !log.suits(p, 1):
+		return fmt.Errorf("%s averages %.4g V, but the cell rests between %.4g and %.4g V; expected a log of one such cell, or of a pack with battery.series and battery.parallel set", log.Name, meanV, lowV, highV)
+	case len(log.Gaps) > 0 && c.Method != estimator.Joint:
+		return fmt.Errorf("%s, which only the joint method can cross; use that, or %s", log.firstGap(), gapCure)
+	case c.Method == estimator.Sequential:
+		return checkTones(p, log)
+	}
+	return nil
+}
