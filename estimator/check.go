@@ -40,9 +40,10 @@ func (k *Check) Add(s *Sample, e *Estimate) {
 	b.n, b.r, b.rr, b.dd, b.rd = b.n+1, b.r+r, b.rr+r*r, b.dd+changeA*changeA, b.rd+r*changeA
 	b.i, b.ii, b.ri = b.i+s.CurrentA, b.ii+s.CurrentA*s.CurrentA, b.ri+r*s.CurrentA
 	// What is allowed changes slowly, but is far larger at the start of a block than at its end while a filter settles.
-	if b.n == 1 {
+	switch b.n {
+	case 1:
 		b.noise, b.shared = k.allowed(s, e)
-	} else if b.n == blockSamples {
+	case blockSamples:
 		noise, shared := k.allowed(s, e)
 		b.noise, b.shared = max(b.noise, noise), max(b.shared, shared)
 		k.closeBlock()
