@@ -13,6 +13,9 @@ type Belief struct {
 	model plant.Model
 	// offsetV is what the estimator adds to the model's voltage for the model's own error.
 	offsetV float64
+	// A real cell's resistance depends on the size and history of the current, so a pulse
+	// from rest meets another than the log did. unseen is that share, as a sigma.
+	unseen float64
 	// nudge moves the jth of size unknowns by a small amount, in a copy of the belief.
 	size       int
 	nudge      func(b *Belief, j int, by float64)
@@ -94,6 +97,14 @@ func (b *Belief) value(of func(*Belief) float64) Value {
 			variance += a * slopes[j] * b.covariance(i, j)
 		}
 	}
+	if b.unseen > 0 {
+		*moved = *b
+		moved.model.RsOhm *= 1 + part
+		for n := range moved.model.Pairs {
+			moved.model.Pairs[n].RtOhm *= 1 + part
+		}
+		variance += square((of(moved) - v.Mean) / part * b.unseen)
+	}
 	v.Sigma = sigma(variance)
 	return v
 }
@@ -127,7 +138,7 @@ func (b *Belief) PulsePowerW(t *plant.PulseTest) (discharge, charge Value) {
 func (e *joint) believe(b *Belief) bool {
 	var errors vector // the gradient of doubt's term
 	if e.doubt != nil {
-		b.offsetV = e.doubt.measure(&errors)
+		b.offsetV, b.unseen = e.doubt.measure(&errors), e.doubt.fast
 	}
 	b.model, b.size, b.covariance = e.model, e.k.n, func(i, j int) float64 { return e.k.p[i][j] }
 	b.nudge = func(b *Belief, j int, by float64) {

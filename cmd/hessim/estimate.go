@@ -142,7 +142,7 @@ func (c *estimateCommand) one(cmd *cobra.Command, j estimateJob) error {
 	estimates, unsound := estimatesTable(&result.Estimates, &result.Pulse), caveat(&result.Residuals)
 	var notes []string
 	if result.VoltageRMSEV != nil {
-		notes = append(notes, fmt.Sprintf("The model follows the voltage to %.1f mV RMS.", 1e3**result.VoltageRMSEV))
+		notes = append(notes, fmt.Sprintf("The model follows the voltage to %.1f mV RMS, counting the rows in which it settles from its first guess.", 1e3**result.VoltageRMSEV))
 	}
 	if r := result.Reference; r != nil {
 		notes = append(notes, fmt.Sprintf("From %d s on, the SoC is %.2f points RMS from the reference and %.2f at most, and inside 3σ for %.0f%% of the time.",

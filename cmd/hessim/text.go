@@ -81,5 +81,8 @@ func percent(pct *float64) string { return rounded(pct, 2, "%") }
 // withSigma writes a value to the second figure of its standard deviation.
 func withSigma(value, sigma float64) string {
 	decimals := min(max(1-int(math.Floor(math.Log10(max(sigma, 1e-6*math.Abs(value), 1e-9)))), 0), 9)
+	if math.Abs(value) < 0.5*math.Pow10(-decimals) {
+		value = 0 // not "-0.0"
+	}
 	return fmt.Sprintf("%.*f ± %.*f", decimals, value, decimals, sigma)
 }
