@@ -68,7 +68,8 @@ type hindsight struct {
 }
 
 func (h *hindsight) Update(s Sample) Estimate {
-	row := h.clock.row(&s)
+	var row replay.Row
+	h.clock.row(&s, &row)
 	voltageV := h.circuit.Next(&row)
 	e := describe(h.circuit, h.covariance)
 	e.VoltageV = voltageV

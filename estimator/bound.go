@@ -57,7 +57,8 @@ func (b *Bound) Match(c *Config) {
 
 // Add takes the time, and the true currents and temperature, of the next sample.
 func (b *Bound) Add(s Sample) {
-	row, weight := b.clock.row(&s), 1.0
+	row, weight := replay.Row{}, 1.0
+	b.clock.row(&s, &row)
 	if b.circuit.NextWith(&row, &b.gradient); b.varies {
 		weight = 1 / math.Sqrt(1+b.currentShare*(square(b.circuit.Factors.Rs)-1))
 	}

@@ -146,15 +146,15 @@ func Fit(ctx context.Context, d FitData) (*FittedCell, error) {
 	return c, nil
 }
 
-func (c *clock) row(s *Sample) replay.Row {
-	return replay.Row{DtS: c.tick(s), MeanA: s.MeanCurrentA, CurrentA: s.CurrentA, VoltageV: s.VoltageV, TemperatureC: s.TemperatureC, Averaged: s.averaged()}
+func (c *clock) row(s *Sample, r *replay.Row) { // in place, which is quicker than by way of a copy
+	r.DtS, r.MeanA, r.CurrentA, r.VoltageV, r.TemperatureC, r.Averaged = c.tick(s), s.MeanCurrentA, s.CurrentA, s.VoltageV, s.TemperatureC, s.averaged()
 }
 
 func rowsOf(samples []Sample) []replay.Row {
 	var c clock
 	rows := make([]replay.Row, len(samples))
 	for k := range samples {
-		rows[k] = c.row(&samples[k])
+		c.row(&samples[k], &rows[k])
 	}
 	return rows
 }

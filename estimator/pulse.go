@@ -122,12 +122,8 @@ func (b *Belief) PulsePowerW(t *plant.PulseTest) (discharge, charge Value) {
 		v := b.value(func(b *Belief) float64 {
 			shifted := *t
 			shifted.MinVoltageV, shifted.MaxVoltageV = t.MinVoltageV-b.offsetV, t.MaxVoltageV-b.offsetV
-			powerW, chargeW := b.model.PulsePowerW(&shifted)
-			if charging {
-				powerW = chargeW
-			}
 			restV, _ := b.model.VoltageV(0)
-			return powerW * (1 + b.offsetV/restV)
+			return b.model.PulsePowerW(&shifted, charging) * (1 + b.offsetV/restV)
 		})
 		b.tolerances.widen(&v)
 		return v

@@ -140,7 +140,7 @@ func (n *sensing) correct(k *kalman, innovation, variance, factor, gain float64)
 		return
 	}
 	ohm := k.x[stateRs] * factor
-	pull := gain * gain * ohm / variance
+	pull := gain * gain / variance
 	// The covariance of the level with the noise in what the voltage saw.
 	level := n.bias()
 	if n.delayAt > 0 {
@@ -148,13 +148,13 @@ func (n *sensing) correct(k *kalman, innovation, variance, factor, gain float64)
 		last := late * n.lastShare * n.noiseA2
 		level = (1-late)*level + (1-n.share)*last
 		for j := 0; n.clear && j < k.n; j++ {
-			k.x[j] -= k.p[n.delayAt][j] * ohm * n.perS * (level - last) * pull
+			k.x[j] -= k.p[n.delayAt][j] * ohm * ohm * n.perS * (level - last) * pull
 		}
 		if n.clear {
 			level -= late * (level - last)
 		}
 	}
-	pull *= factor * (level + n.pairsNoise/ohm)
+	pull *= factor * (ohm*level + n.pairsNoise)
 	for j, p := range k.p[stateRs][:k.n] {
 		k.x[j] += p * pull
 	}

@@ -138,7 +138,10 @@ func (b *Battery) lookAheadAtSurface() {
 // With d = vC − Rt·i at the start, vC(t) = Rt·i + d·exp(−t/τ), and the pair's
 // heat is the integral of vC²/Rt.
 func (b *Battery) Step(currentA float64) {
-	socDrop := b.model.Advance(currentA)
+	socDrop := b.model.drain(currentA) // Model.Advance, without the cost of its call
+	if b.model.advanceFirst(currentA); b.model.more {
+		b.model.advanceMore(currentA, socDrop)
+	}
 	dropV := b.rsOhm * currentA
 	heatW := dropV * currentA
 	for n := range b.pairs[:b.numPairs] {

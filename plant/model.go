@@ -75,14 +75,21 @@ func (m *Model) SetStep(dtS float64) {
 
 // Advance holds a current for one step, and returns the fall in SoC.
 func (m *Model) Advance(currentA float64) (socDrop float64) {
-	socDrop = m.cell.efficiency(currentA) * m.hours * m.PerAh * currentA
-	m.SoC -= socDrop
-	m.Currents[0].Advance(m.Factors.Rt[0] * currentA)
-	if m.more {
+	socDrop = m.drain(currentA)
+	if m.advanceFirst(currentA); m.more {
 		m.advanceMore(currentA, socDrop)
 	}
 	return socDrop
 }
+
+// drain and advanceFirst are small enough to inline, which the plant's step relies on.
+func (m *Model) drain(currentA float64) (socDrop float64) {
+	socDrop = m.cell.efficiency(currentA) * m.hours * m.PerAh * currentA
+	m.SoC -= socDrop
+	return socDrop
+}
+
+func (m *Model) advanceFirst(currentA float64) { m.Currents[0].Advance(m.Factors.Rt[0] * currentA) }
 
 // Bend follows Advance, for a current that was not held, but whose mean and whose values
 // at the step's two ends are known. See [Lag.Bend].

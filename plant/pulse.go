@@ -1,5 +1,7 @@
 package plant
 
+import "math"
+
 // PulseS is the length of the pulses by which resistance and power are stated.
 const PulseS = 10
 
@@ -10,9 +12,8 @@ type PulseTest struct {
 	MaxDischargeA, MaxChargeA float64 // as magnitudes
 }
 
-// after returns the voltage once a current has flowed for a pulse, and the SoC.
+// after returns the voltage once a current has flowed for a step, and the SoC.
 func (m Model) after(currentA float64) (voltageV, soc float64) {
-	m.SetStep(PulseS)
 	m.Advance(currentA)
 	voltageV, _ = m.VoltageV(currentA)
 	return voltageV, m.SoC
@@ -23,31 +24,44 @@ func (m Model) after(currentA float64) (voltageV, soc float64) {
 // Rt, it does not depend on how a model divides the cell up.
 func (m Model) PulseOhm(t *PulseTest) float64 {
 	m.Currents, m.Surface, m.Branch = [MaxPairs]Lag{}, [DiffusionModes]Lag{}, Lag{Value: -1}
+	m.SetStep(PulseS)
 	restV, _ := m.VoltageV(0)
 	loadedV, _ := m.after(t.CurrentA)
 	return (restV - loadedV) / t.CurrentA
 }
 
 // PulsePowerW is the power at the end of the largest steady pulse that the limits allow
-// from the present state, as a magnitude in each direction.
-func (m Model) PulsePowerW(t *PulseTest) (dischargeW, chargeW float64) {
-	most := func(limitA float64) float64 {
-		allowedA, refusedA := 0.0, 2*limitA
-		for range 44 {
-			a := (allowedA + refusedA) / 2
-			if v, soc := m.after(a); a > 0 && v >= t.MinVoltageV && soc >= 0 || a < 0 && v <= t.MaxVoltageV && soc <= 1 {
-				allowedA = a
-			} else {
-				refusedA = a
-			}
-			if allowedA == limitA {
-				break
-			}
+// from the present state, as a magnitude.
+func (m Model) PulsePowerW(t *PulseTest, charging bool) float64 {
+	m.SetStep(PulseS)
+	// margin is how far inside the limits a current ends, with a whole SoC counted as a volt.
+	margin := func(a float64) float64 {
+		v, soc := m.after(a)
+		if charging {
+			return min(t.MaxVoltageV-v, 1-soc)
 		}
-		v, _ := m.after(allowedA)
-		return v * allowedA
+		return min(v-t.MinVoltageV, soc)
 	}
-	return most(t.MaxDischargeA), 0 - most(-t.MaxChargeA)
+	limitA := t.MaxDischargeA
+	if charging {
+		limitA = -t.MaxChargeA
+	}
+	// The margin is nearly linear in the current, so false position finds its zero in a few
+	// steps. Halving the end that stays (the Illinois rule) keeps it quick on the OCV's knee.
+	a, b, atA, atB := 0.0, limitA, margin(0), margin(limitA)
+	if atB < 0 && atA <= 0 {
+		return 0
+	}
+	for n, refused := 0, atB < 0; refused && n < 60 && math.Abs(atB) > 1e-13; n++ {
+		next := b - atB*(b-a)/(atB-atA)
+		atNext := margin(next)
+		if atA /= 2; atNext*atB < 0 {
+			a, atA = b, atB
+		}
+		b, atB = next, atNext
+	}
+	v, _ := m.after(b)
+	return math.Abs(v * b)
 }
 
 // Model returns a copy of one cell as it now is.

@@ -79,7 +79,7 @@ func (g *Gauge) Pulse(b *estimator.Belief, e *Estimates, soc estimator.Value, te
 // against sets the true values, from the plant's cell at its true temperature.
 func (g *Gauge) against(p *Pulse, cell plant.Model, temperatureC float64) {
 	ohm := cell.PulseOhm(&g.test)
-	dischargeW, chargeW := cell.PulsePowerW(&g.test)
+	dischargeW, chargeW := cell.PulsePowerW(&g.test, false), cell.PulsePowerW(&g.test, true)
 	p.ResistanceOhm.against(ohm)
 	p.DischargePowerW.against(dischargeW)
 	p.ChargePowerW.against(chargeW)
