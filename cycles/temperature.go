@@ -13,8 +13,11 @@ var temperatureVocabulary = vocabulary{"temperature",
 	[]unit{{"°C degc degreec degreesc celsius degreecelsius ºc âc oc", 1}, {"K kelvin", 1}, {"°F degf fahrenheit ºf âf", 5.0 / 9}},
 }
 
-// No cell is tested outside this range. A loose probe reads far beyond it.
-const coldestC, hottestC = -80, 200
+// ColdestC and HottestC bound the temperatures at which cells are tested. A loose probe reads far beyond them.
+const (
+	ColdestC = -80
+	HottestC = 200
+)
 
 // addTemperature notes a row's temperature, or NaN. A log is worth reading without
 // one, and cyclers often fill this column less often than the others.
@@ -46,7 +49,7 @@ func (r *rowReader) convertTemperature(t *Table, o *Options) error {
 		}
 	}
 	if u.factor == 0 {
-		if u = v.units[0]; !slices.ContainsFunc(values, func(x float64) bool { return x < hottestC || x > 2*hottestC }) {
+		if u = v.units[0]; !slices.ContainsFunc(values, func(x float64) bool { return x < HottestC || x > 2*HottestC }) {
 			u = v.units[1]
 		}
 	}
@@ -54,7 +57,7 @@ func (r *rowReader) convertTemperature(t *Table, o *Options) error {
 	first, faulty := -1, 0
 	for k, x := range values {
 		switch values[k] = (x - zero) * u.factor; {
-		case values[k] >= coldestC && values[k] <= hottestC:
+		case values[k] >= ColdestC && values[k] <= HottestC:
 			if first < 0 {
 				first = k
 			}
@@ -65,11 +68,11 @@ func (r *rowReader) convertTemperature(t *Table, o *Options) error {
 		values[k] = values[max(k-1, 0)]
 	}
 	if first < 0 || 2*faulty > len(values) {
-		t.warn("column %q holds no temperatures from %d to %d °C, and was left out", header, coldestC, hottestC)
+		t.warn("column %q holds no temperatures from %d to %d °C, and was left out", header, ColdestC, HottestC)
 		return nil
 	}
 	if faulty > 0 {
-		t.warn("%d values under %q are outside %d to %d °C; the one before each was read in its place", faulty, header, coldestC, hottestC)
+		t.warn("%d values under %q are outside %d to %d °C; the one before each was read in its place", faulty, header, ColdestC, HottestC)
 	}
 	for k := range first {
 		values[k] = values[first]

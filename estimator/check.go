@@ -73,7 +73,7 @@ func (k *Check) closeBlock() {
 	b, all := &k.block, &k.all
 	k.blocks, k.meansChi2 = k.blocks+1, k.meansChi2+min(square(b.r/b.n)/(b.noise/b.n+square(b.shared)), most)
 	expected := b.noise + square(b.shared)
-	all.n, all.rr, all.noise, all.chi2 = all.n+b.n, all.rr+b.rr, all.noise+b.n*expected, all.chi2+b.n*min(b.rr/b.n/expected, most)
+	all.n, all.rr, all.chi2 = all.n+b.n, all.rr+b.rr, all.chi2+b.n*min(b.rr/b.n/expected, most)
 	all.dd, all.rd = all.dd+b.dd/expected, all.rd+b.rd/expected
 	k.squares += b.rr / expected
 	k.scatter += (b.rr - b.r*b.r/b.n) / expected

@@ -175,8 +175,7 @@ func (d *doubt) predict(s *Sample, dtS, drop float64) (variance float64) {
 	if e.branchAt > 0 {
 		d.branch.Value = m.Branch.Value
 	} else {
-		d.branch.SetRatio(usualRate * moved)
-		d.branch.Advance(-math.Copysign(1, drop))
+		d.branch.Switch(usualRate, drop)
 	}
 
 	skewV := skewShare * rsOhm * (s.CurrentA - d.lastA)

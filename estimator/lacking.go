@@ -1,10 +1,6 @@
 package estimator
 
-import (
-	"math"
-
-	"github.com/hessim/hessim/plant"
-)
+import "github.com/hessim/hessim/plant"
 
 // lacking lets the joint filter learn what a circuit most often leaves out: slower
 // pairs, and hysteresis. Each is a fixed lag whose size is a state, so that together
@@ -36,9 +32,7 @@ func (l *lacking) predict(g *Guess, meanA, dtS, drop float64) {
 		l.lags[n].Advance(-2 * meanA / g.CapacityAh)
 	}
 	for n, rate := range lackingRates {
-		h := &l.lags[len(lackingTaus)+n]
-		h.SetRatio(rate * math.Abs(drop))
-		h.Advance(-math.Copysign(1, drop))
+		l.lags[len(lackingTaus)+n].Switch(rate, drop)
 	}
 }
 

@@ -3,6 +3,7 @@ package estimator
 import (
 	"math"
 
+	"github.com/hessim/hessim/estimator/internal/replay"
 	"github.com/hessim/hessim/plant"
 )
 
@@ -75,7 +76,7 @@ func (n *sensing) start(c *Config, k *kalman) {
 	}
 }
 
-// take notes a sample whose current has been cleared of any known offset.
+// take notes a sample as it was measured, with any offset still in its current.
 func (n *sensing) take(s *Sample, dtS float64) {
 	n.meanNoiseA, n.held, n.pairsNoise = n.next(s), !s.averaged(), 0
 	if n.delayAt > 0 {
@@ -105,9 +106,7 @@ func (n *sensing) signals() *Sample {
 func (n *sensing) followPair(k *kalman, pair int, b *pairBlock, w *plant.Lag, factor float64) {
 	at, taken, noise := b.at+pairCurrent, 1-w.PerValue(), &n.noiseLags[pair]
 	excess := w.PerValue() * (*noise - factor*n.meanNoiseA)
-	if *noise = factor*n.meanNoiseA + excess; math.Abs(*noise) < 1e-30 {
-		*noise = 0 // or it would decay into slow, subnormal numbers
-	}
+	*noise = replay.Faded(factor*n.meanNoiseA + excess)
 	noiseA2 := n.noiseA2
 	if n.held && noiseA2 > 0 {
 		// Slowly varying noise then drops across Rs + Rt, whose square has this cross term.

@@ -34,6 +34,12 @@ func (l *Lag) Advance(target float64) {
 	l.Value = target + l.excess
 }
 
+// Switch takes one step of a [Hysteresis] with that rate, in which the SoC fell by socDrop.
+func (l *Lag) Switch(rate, socDrop float64) {
+	l.SetRatio(rate * math.Abs(socDrop))
+	l.Advance(-math.Copysign(1, socDrop))
+}
+
 // Bend follows Advance, for a target that was not held but ran along a parabola with the
 // same mean: it rose by rise, and the mean of its two ends lay sag above that mean.
 // The lag weighs late values more, by the first two moments of its exponential.

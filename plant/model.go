@@ -114,7 +114,7 @@ func (m *Model) advanceMore(currentA, socDrop float64) {
 		}
 	}
 	if y := &m.cell.Hysteresis; y.VoltageV > 0 {
-		y.advance(&m.Branch, socDrop)
+		m.Branch.Switch(y.Rate, socDrop)
 	}
 }
 
@@ -178,14 +178,9 @@ type Hysteresis struct {
 	Rate     float64 // per unit of state of charge
 }
 
-func (y *Hysteresis) advance(h *Lag, socDrop float64) {
-	h.SetRatio(y.Rate * math.Abs(socDrop))
-	h.Advance(-math.Copysign(1, socDrop))
-}
-
 // Next returns h after the state of charge has fallen by socDrop.
 func (y Hysteresis) Next(h, socDrop float64) float64 {
 	lag := Lag{Value: h}
-	y.advance(&lag, socDrop)
+	lag.Switch(y.Rate, socDrop)
 	return lag.Value
 }

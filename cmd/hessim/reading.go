@@ -84,8 +84,8 @@ func setTemperatures(flag string, logs []lab.Log, valuesC []float64) error {
 	if n := len(valuesC); n > 1 && n != len(logs) || n > len(logs) {
 		return badInputf("%s has %d values for %d logs; expected one for each, or one for all", flag, n, len(logs))
 	}
-	if slices.ContainsFunc(valuesC, func(c float64) bool { return !(c >= -80 && c <= 200) }) {
-		return badInputf("%s is %v; expected °C from -80 to 200", flag, valuesC)
+	if slices.ContainsFunc(valuesC, func(c float64) bool { return !(c >= cycles.ColdestC && c <= cycles.HottestC) }) {
+		return badInputf("%s is %v; expected °C from %d to %d", flag, valuesC, cycles.ColdestC, cycles.HottestC)
 	}
 	for k := 0; k < len(logs) && len(valuesC) > 0; k++ {
 		givenC, own := valuesC[min(k, len(valuesC)-1)], logs[k].TemperatureC

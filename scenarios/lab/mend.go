@@ -6,8 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/hessim/hessim/scenarios"
 )
 
 // mended returns the log without the readings that no cell can give, and says which those
@@ -41,35 +39,4 @@ func (l Log) mended() (_ Log, warnings []string) {
 		mend(&l.TemperatureC, "temperature", "°C", func(c, good, dtS float64) bool { return math.Abs(c-good) > jumpK+fastestKPerS*dtS })
 	}
 	return l, warnings
-}
-
-// OfPack returns a pack's log as that of one of its cells.
-func (l Log) OfPack(series, parallel int) Log {
-	scaled := func(values []float64, by int) []float64 {
-		if values == nil {
-			return nil
-		}
-		return floats.ScaleTo(make([]float64, len(values)), 1/float64(by), values)
-	}
-	l.Table = new(*l.Table)
-	l.VoltageV, l.CurrentA, l.MeanCurrentA = scaled(l.VoltageV, series), scaled(l.CurrentA, parallel), scaled(l.MeanCurrentA, parallel)
-	return l
-}
-
-// suits reports whether the log's voltage is that of so many cells in series.
-func (l Log) suits(p *scenarios.Plan, series int) bool {
-	lowV, _ := p.Estimator.Model.OCV.At(0.1)
-	highV, _ := p.Estimator.Model.OCV.At(1)
-	meanV := floats.Sum(l.VoltageV) / float64(l.Rows()*series)
-	return meanV >= 0.6*lowV && meanV <= 1.25*highV
-}
-
-// isPack reports whether the log's voltage can only be that of the plan's whole pack.
-func (l Log) isPack(p *scenarios.Plan) bool { return !l.suits(p, 1) && l.suits(p, p.Pack.Series) }
-
-func (l Log) perCell(p *scenarios.Plan) Log {
-	if l.isPack(p) {
-		return l.OfPack(p.Pack.Series, p.Pack.Parallel)
-	}
-	return l
 }

@@ -46,12 +46,10 @@ func temperatureDoubts(s *scenarios.Scenario, p *scenarios.Plan, log Log) []stri
 }
 
 func check(p *scenarios.Plan, log Log) error {
-	c := &p.Estimator
-	lowV, _ := c.Model.OCV.At(0.1)
-	highV, _ := c.Model.OCV.At(1)
-	switch meanV := floats.Sum(log.VoltageV) / float64(log.Rows()); {
-	case !log.suits(p, 1):
-		return fmt.Errorf("%s averages %.4g V, but the cell rests between %.4g and %.4g V; expected a log of one such cell, or of a pack with battery.series and battery.parallel set", log.Name, meanV, lowV, highV)
+	if err := log.checkVoltage(p, 1); err != nil {
+		return err
+	}
+	switch c := &p.Estimator; {
 	case len(log.Gaps) > 0 && c.Method != estimator.Joint:
 		return fmt.Errorf("%s, which only the joint method can cross; use that, or %s", log.firstGap(), gapCure)
 	case c.Method == estimator.Sequential:

@@ -2,8 +2,8 @@
 //
 // The OCV starts as a slow test with the circuit's drop added back. Least squares
 // over all the tests at once then finds the circuit, a smooth correction to that
-// curve, and each test's own capacity. The circuit starts with one pair, and gains
-// a part only if that part better predicts stretches of the tests that were left out.
+// curve, and each test's own capacity. The circuit starts with every part, and keeps
+// one only if that part better predicts stretches of the tests that were left out.
 // What it still misses there is the cell's [plant.Misfit].
 package fit
 
@@ -51,7 +51,7 @@ type fitter struct {
 	smoothed     *plant.OCV
 
 	branches     []*branch // main first, or none
-	logs         []*log    // the dynamic tests, and then the branches
+	logs         []*log    // the dynamic tests, and then the branch that gives the OCV
 	fastestTauS  float64
 	whiteV, gapV float64
 	err          error

@@ -63,12 +63,11 @@ func (f *fitter) makeLogs() (*solution, error) {
 			l.quoted = slices.Repeat([]bool{true}, len(l.rows))
 		}
 	}
-	for _, b := range f.branches {
-		if f.OCVV == nil && b == f.branches[0] {
-			l := &log{rows: b.rows, slow: b, soc: b.startSoC(), capacityAh: b.capacityAh}
-			f.survey(l, f.cell.RsOhm)
-			f.logs = append(f.logs, l)
-		}
+	if f.OCVV == nil {
+		b := f.branches[0]
+		l := &log{rows: b.rows, slow: b, soc: b.startSoC(), capacityAh: b.capacityAh}
+		f.survey(l, f.cell.RsOhm)
+		f.logs = append(f.logs, l)
 	}
 	first := &solution{shape: &replay.Shape{Cell: f.cell}}
 	for _, l := range f.logs {

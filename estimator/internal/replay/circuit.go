@@ -111,8 +111,8 @@ func (c *Circuit) NextWith(r *Row, g *Unknowns) float64 {
 	return voltageV
 }
 
-// faded ends a decay before it reaches the subnormal numbers, which are slow.
-func faded(x float64) float64 {
+// Faded ends a decay before it reaches the subnormal numbers, which are slow.
+func Faded(x float64) float64 {
 	if math.Abs(x) < 1e-30 {
 		return 0
 	}
@@ -143,7 +143,7 @@ func (c *Circuit) throughFactors(fall float64, g *Unknowns) {
 			continue
 		}
 		for k := range size {
-			per.knots[k] = faded(kept * per.knots[k])
+			per.knots[k] = Faded(kept * per.knots[k])
 		}
 		if n == 0 {
 			c.share(table.RtFactor, perTarget, per.knots[:])
@@ -181,7 +181,7 @@ func (c *Circuit) throughDiffusion(slopeV float64, g *Unknowns) {
 // throughHysteresis rests on the lag's ratio being the rate times the charge over Q.
 func (c *Circuit) throughHysteresis(g *Unknowns) {
 	h, volts := &c.Branch, c.cell.Hysteresis.VoltageV
-	c.perLogRate = faded(h.PerValue()*c.perLogRate - h.PerLogTau())
+	c.perLogRate = Faded(h.PerValue()*c.perLogRate - h.PerLogTau())
 	g[HysteresisV], g[HysteresisRate] = volts*h.Value, volts*c.perLogRate
 	g[Capacity] -= g[HysteresisRate]
 }
