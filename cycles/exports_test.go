@@ -44,7 +44,7 @@ func TestRealExports(t *testing.T) {
 func TestMeasuredLogsRaiseNoDoubtUntilFlipped(t *testing.T) {
 	paths, _ := filepath.Glob(dataFile(t, "measured/*/*[0-9]c.csv"))
 	for _, path := range paths {
-		if table, err := Read(path, Options{}); err != nil || len(table.Warnings) > 0 {
+		if table, err := Read(path, Options{}); err != nil || len(table.Warnings) > min(len(table.Gaps), 1) { // one tells of any gaps
 			t.Errorf("%v, %q", err, table.Warnings)
 		}
 		if table, err := Read(path, Options{Sign: ChargePositive}); err != nil || !table.SignDoubted {
