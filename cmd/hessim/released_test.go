@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 	"os"
@@ -30,7 +31,7 @@ func hessimIn(t *testing.T, dir, command string) {
 	}
 }
 
-// Each line of released.list is a group and the names that it had in the release.
+// Each line of a release's list is a group and the names that it had in that release.
 // Columns must also keep their places, since programs count them.
 func TestReleasedNamesRemain(t *testing.T) {
 	t.Parallel()
@@ -38,11 +39,13 @@ func TestReleasedNamesRemain(t *testing.T) {
 	addFlags(now)
 	addKeys(t, now)
 	addOutputs(t, now)
-	for line := range strings.Lines(readPage(t, "testdata/released.list")) {
-		group, names, _ := strings.Cut(line, ":")
-		for k, name := range strings.Fields(names) {
-			if at := slices.Index(now[group], name); at < 0 || at != k && strings.HasSuffix(group, ".csv") {
-				t.Errorf("%s: %s is gone, or has moved", group, name)
+	for _, release := range []string{"b647a40", "e2d1e75"} {
+		for line := range strings.Lines(readPage(t, "testdata/released/"+release+".list")) {
+			group, names, _ := strings.Cut(line, ":")
+			for k, name := range strings.Fields(names) {
+				if at := slices.Index(now[group], name); at < 0 || at != k && strings.HasSuffix(group, ".csv") {
+					t.Errorf("%s of %s: %s is gone, or has moved", group, release, name)
+				}
 			}
 		}
 	}
@@ -86,9 +89,13 @@ func addOutputs(t *testing.T, to map[string][]string) {
 		"run --set battery.ocv_file=DIR/ocv.csv" + short, "sweep --seeds 2 --vary injection.scale=1" + short,
 		"tune --seeds 10 --target rs=5 --set estimator.method=joint --set injection.step2.frequencies_hz=[]" + short, "export --set load.repeat=1",
 		"inspect" + log, "estimate --cell DIR/run/scenario.toml" + log, "fit --ocv DIR/ocv.csv --initial-soc 0.8 --capacity-ah 2.5 --rc 1" + log,
+		"life=estimate --cell DIR/run/scenario.toml DIR/run/measurements.csv" + log, "compare DIR/run DIR/estimate --no-plots",
+		"size bus --no-plots --set load.repeat=1 --set ems.strategy=lowpass --set life.service_years=1",
 	} {
-		name := strings.Fields(command)[0]
-		hessimIn(t, dir, command+" -o DIR/"+name)
+		// Outputs go by the command's name, or by the one before an equals sign.
+		first, arguments, _ := strings.Cut(command, " ")
+		name, verb, _ := strings.Cut(first, "=")
+		hessimIn(t, dir, cmp.Or(verb, name)+" "+arguments+" -o DIR/"+name)
 		direct, _ := filepath.Glob(filepath.Join(dir, name, "*.*"))
 		nested, _ := filepath.Glob(filepath.Join(dir, name, "*", "*.json"))
 		for _, path := range append(direct, nested...) {
