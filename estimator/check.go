@@ -1,6 +1,12 @@
 package estimator
 
-import "math"
+import (
+	"math"
+
+	"github.com/hessim/hessim/estimator/internal/joint"
+	"github.com/hessim/hessim/estimator/internal/ocvline"
+	"github.com/hessim/hessim/estimator/internal/problem"
+)
 
 // Check holds any method's voltage against the measured one, to see whether its model
 // fits as well as its sigmas take it to. It needs no truth, so it serves measured logs too.
@@ -8,7 +14,8 @@ import "math"
 // It looks at the residuals one by one, and at their means over blocks, in which an error
 // far smaller than the noise stands out.
 type Check struct {
-	c      *Config
+	c      *problem.Config
+	sizes  joint.Sizes
 	slopeV float64
 	lastA  float64
 
@@ -28,7 +35,10 @@ type residualSums struct {
 const blockSamples = 64
 
 // NewCheck returns a check on an estimator that was made from c.
-func NewCheck(c *Config) *Check { return &Check{c: c, slopeV: c.Model.typicalSlopeV()} }
+func NewCheck(c *Config) *Check {
+	p := c.problem()
+	return &Check{c: p, sizes: joint.SizesOf(p), slopeV: ocvline.TypicalSlopeV(c.Model.OCV)}
+}
 
 // Add takes a sample and the estimate that was made from it.
 func (k *Check) Add(s *Sample, e *Estimate) {
@@ -52,12 +62,11 @@ func (k *Check) Add(s *Sample, e *Estimate) {
 
 // allowed is the variance of the noise, and the sigma of an error that a block may share.
 func (k *Check) allowed(s *Sample, e *Estimate) (noise, sharedV float64) {
-	b, m := &k.block, &k.c.Model
+	b, m := &k.block, k.c
 	loadA2 := max(b.ii/b.n, square(s.CurrentA))
-	noise = k.c.noiseVariance(e.RsOhm.Mean + e.RsOhm.Sigma)
-	if m.ErrorV > 0 { // about what the joint filter's doubt comes to
-		slipV := 3 * slipSoC * chord(m.OCV.At, e.SoC.Mean, square(blurSoC), 0).slopeV
-		return noise, math.Sqrt(square(rippleSize*m.ErrorV) + square(slipV) + square(m.Hysteresis.VoltageV) + square(leastSlow*(e.RsOhm.Mean+e.RtOhm.Mean))*loadA2)
+	noise = k.c.NoiseVariance(e.RsOhm.Mean + e.RsOhm.Sigma)
+	if m.ErrorV > 0 {
+		return noise, k.sizes.LikelyMissV(m, e.SoC.Mean, (e.RsOhm.Mean+e.RtOhm.Mean)*math.Sqrt(loadA2))
 	}
 	// An estimate that is still unsure may miss by as much. What the sensors may add to a sigma does not show in the voltage.
 	t := &k.c.Tolerances
@@ -113,7 +122,7 @@ func (k *Check) Verdict() Verdict {
 		v.Cause = "the resistance is not as modelled: it changes with SoC, temperature or current, or the cell has another pair"
 	case k.scatter > 0.9*k.squares && inBlocks < 1.5*singly:
 		v.Cause = "the sensors are noisier than the estimator was told; see sensors.voltage_noise_v and sensors.current_noise_a"
-	case k.c.Model.ErrorV > 0:
+	case k.c.ErrorV > 0:
 		v.Cause = "the voltage drifts from the model's: check the log's units, that it is of this cell, and that the cell was fitted under its conditions"
 	default:
 		v.Cause = "the voltage drifts from the model's, as it does with a slower pair, hysteresis, a wrong OCV or a sensor's fault; allow for those with estimator.model.error_v and estimator.tolerance"

@@ -3,6 +3,7 @@ package estimator
 import (
 	"math"
 
+	"github.com/hessim/hessim/estimator/internal/problem"
 	"github.com/hessim/hessim/plant"
 )
 
@@ -24,9 +25,6 @@ type Config struct {
 	// deviation. Zero holds them constant.
 	CapacityDrift   float64
 	ResistanceDrift float64
-
-	// lackingV, if set, is the size of the parts that the joint filter may add to the circuit.
-	lackingV float64
 }
 
 // Model is the part of the cell that is taken as known.
@@ -35,6 +33,7 @@ type Model struct {
 	DischargeEfficiency float64
 	ChargeEfficiency    float64
 	Hysteresis          plant.Hysteresis
+	HysteresisLaw       plant.HysteresisLaw
 	// ExtraPairs are beside the one that is reported. The joint and batch methods
 	// take them as first guesses, and the others as known.
 	ExtraPairs []plant.RC
@@ -55,14 +54,24 @@ type Model struct {
 	Fitted plant.Extent
 }
 
-// cell is the model at the first guesses. It keeps the pairs in room, if that is enough.
-func (c *Config) cell(room []plant.RC) plant.Cell {
+// problem is the configuration as the filters take it.
+func (c *Config) problem() *problem.Config {
 	m, g := &c.Model, &c.Initial
-	room = append(append(room[:0], plant.RC{RtOhm: g.RtOhm, TauS: g.TauS}), m.ExtraPairs...)
+	return &problem.Config{
+		Cell: c.cell(), SoC: problem.Value{Mean: g.SoC, Sigma: g.SoCSigma},
+		CapacitySpread: g.CapacitySpread, ResistanceSpread: g.ResistanceSpread, TauSpread: g.TauSpread,
+		VoltageNoiseV: c.VoltageNoiseV, CurrentNoiseA: c.CurrentNoiseA, Tolerances: problem.Tolerances(c.Tolerances),
+		CapacityDrift: c.CapacityDrift, ResistanceDrift: c.ResistanceDrift, ErrorV: m.ErrorV, Misfit: m.Misfit, Fitted: m.Fitted,
+	}
+}
+
+// cell is the model at the first guesses.
+func (c *Config) cell() plant.Cell {
+	m, g := &c.Model, &c.Initial
 	return plant.Cell{
-		OCV: m.OCV, CapacityAh: g.CapacityAh, RsOhm: g.RsOhm, Pairs: room,
+		OCV: m.OCV, CapacityAh: g.CapacityAh, RsOhm: g.RsOhm, Pairs: append([]plant.RC{{RtOhm: g.RtOhm, TauS: g.TauS}}, m.ExtraPairs...),
 		DischargeEfficiency: m.DischargeEfficiency, ChargeEfficiency: m.ChargeEfficiency,
-		Hysteresis: m.Hysteresis, Table: m.Table, Activation: m.Activation, OCVShift: m.OCVShift, DiffusionS: m.DiffusionS,
+		Hysteresis: m.Hysteresis, HysteresisLaw: m.HysteresisLaw, Table: m.Table, Activation: m.Activation, OCVShift: m.OCVShift, DiffusionS: m.DiffusionS,
 	}
 }
 
@@ -103,85 +112,21 @@ func (g Guess) Prior() Estimate {
 	}
 }
 
-const (
-	secondsPerHour = 3600
-
-	// minNoiseV keeps covariances positive when the sensors are perfect.
-	minNoiseV = 1e-4
-	// An estimate may stray from its guess by this factor either way, which is
-	// room for any real cell and keeps a filter with no information finite.
-	maxStray = 1000
-)
-
-// noiseVariance is that of one voltage residual: the current sensor's noise
-// reaches it through Rs.
-func (c *Config) noiseVariance(rsOhm float64) float64 {
-	return max(square(c.VoltageNoiseV)+square(rsOhm*c.CurrentNoiseA), square(minNoiseV))
+// Tolerances is how large the sensors' faults may be, as standard deviations. An estimator
+// is never told the faults themselves. The zero value trusts the sensors.
+type Tolerances struct {
+	VoltageBiasV   float64
+	CurrentBiasA   float64
+	CurrentGainPct float64
+	VoltageDelayS  float64
+	// TemperatureC is the temperature's bias, and TemperatureNoiseC its noise.
+	TemperatureC, TemperatureNoiseC float64
 }
 
-// socDrop is the fall in state of charge over an interval at the guessed
-// capacity. The filters estimate the factor g = guess/Q that multiplies it.
-func (c *Config) socDrop(meanA, dtS float64) float64 {
-	return c.Model.charge(meanA, dtS) / c.Initial.CapacityAh
-}
-
-// countVariance is what current noise adds to the variance of SoC over an interval.
-func (c *Config) countVariance(dtS float64) float64 {
-	return square(c.socDrop(c.CurrentNoiseA, dtS))
-}
-
-// charge returns η·i·Δt in ampere-hours.
-func (m *Model) charge(meanA, dtS float64) float64 {
-	eta := m.DischargeEfficiency
-	if meanA < 0 {
-		eta = m.ChargeEfficiency
+// widen adds the current's gain to the sigmas. No log can show it: a sensor that reads 1%
+// high makes a cell with 1% more capacity and 1% less resistance.
+func (t *Tolerances) widen(values ...*Value) {
+	for _, v := range values {
+		v.Sigma = math.Hypot(v.Sigma, v.Mean*t.CurrentGainPct/100)
 	}
-	return eta * meanA * dtS * (1.0 / secondsPerHour)
-}
-
-// capacity converts the factor g and its variance back to ampere-hours.
-func (c *Config) capacity(g, variance float64) Value {
-	ah := c.Initial.CapacityAh / g
-	return Value{ah, ah * sigma(variance) / g}
-}
-
-// driftVariance is what a random walk of relative size drift adds over an interval.
-func driftVariance(value, drift, dtS float64) float64 {
-	return square(value*drift) * dtS * (1.0 / secondsPerHour)
-}
-
-func clamp(x, lo, hi float64) float64 {
-	if x < lo {
-		return lo
-	}
-	if x > hi {
-		return hi
-	}
-	return x
-}
-
-// near keeps a positive estimate within maxStray of its guess.
-func near(x, guess float64) float64 { return clamp(x, guess*(1.0/maxStray), guess*maxStray) }
-
-// The filters hold ln(τ/guess), which this keeps within a factor of 100.
-const maxLogTau = 2 * math.Ln10
-
-// maxLogOhm is ln maxStray.
-const maxLogOhm = 3 * math.Ln10
-
-// restlessA is the current that a pair may still be carrying when a step begins.
-func (c *Config) restlessA() float64 { return c.Initial.CapacityAh / 2 }
-
-// typicalSlopeV stands in for the OCV's slope while the state of charge is unknown.
-func (m *Model) typicalSlopeV() float64 { return chord(m.OCV.At, 0.5, square(0.2), 0).slopeV }
-
-// onKnee reports whether a resting voltage lies on the steep, empty end of the OCV.
-func (m *Model) onKnee(restV float64) bool {
-	steepV := 2 * m.typicalSlopeV()
-	for soc := 0.0; soc < 0.5; soc += 0.01 {
-		if v, slopeV := m.OCV.At(soc); slopeV < steepV {
-			return soc > 0 && restV < v
-		}
-	}
-	return false
 }

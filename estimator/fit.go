@@ -49,6 +49,7 @@ type FittedCell struct {
 	DiffusionS     Value
 	HysteresisV    Value
 	HysteresisRate float64
+	HysteresisLaw  plant.HysteresisLaw
 
 	// Misfit and HeldOutRMSEV are of stretches of the logs that a fit had not seen.
 	Misfit       plant.Misfit
@@ -105,8 +106,8 @@ const (
 	FitMaxSoC = fit.MaxSoC
 )
 
-// leastErrorV allows that a cell's own tests flatter it.
-const leastErrorV = 0.002
+// LeastErrorV is the least [Model.ErrorV] of a fitted cell, whose own tests flatter it.
+const LeastErrorV = 0.002
 
 // Fit finds a cell from its tests: its OCV and capacity, Rs and the pairs, and as much
 // of diffusion, hysteresis and dependence on SoC and temperature as they support.
@@ -129,9 +130,9 @@ func Fit(ctx context.Context, d FitData) (*FittedCell, error) {
 	c := &FittedCell{
 		OCVSoC: r.OCVSoC, OCVV: r.OCVV, CapacityAh: value(cell.CapacityAh, r.Sigma.Capacity), RsOhm: value(cell.RsOhm, r.Sigma.Rs),
 		Table: cell.Table, Activation: cell.Activation, OCVShift: cell.OCVShift, DiffusionS: value(cell.DiffusionS, r.Sigma.Diffusion),
-		HysteresisV: value(cell.Hysteresis.VoltageV, r.Sigma.HysteresisV), HysteresisRate: cell.Hysteresis.Rate,
+		HysteresisV: value(cell.Hysteresis.VoltageV, r.Sigma.HysteresisV), HysteresisRate: cell.Hysteresis.Rate, HysteresisLaw: cell.HysteresisLaw,
 		Misfit: r.Misfit, HeldOutRMSEV: r.HeldOutRMSEV, Extent: r.Extent, RMSEV: r.RMSEV, RMSEByPairsV: r.RMSEByPairsV,
-		NoiseV: r.WhiteV, ErrorV: math.Max(r.Misfit.OCVV, leastErrorV), BranchGapV: r.GapV, UnadjustedRMSEV: r.UnadjustedRMSEV,
+		NoiseV: r.WhiteV, ErrorV: math.Max(r.Misfit.OCVV, LeastErrorV), BranchGapV: r.GapV, UnadjustedRMSEV: r.UnadjustedRMSEV,
 		LogCapacityAh: r.CapacityAh, OpeningAh: r.OpeningAh, ModelV: r.ModelV, SoC: r.SoC,
 	}
 	for n, rc := range cell.Pairs {
@@ -146,15 +147,4 @@ func Fit(ctx context.Context, d FitData) (*FittedCell, error) {
 	return c, nil
 }
 
-func (c *clock) row(s *Sample, r *replay.Row) { // in place, which is quicker than by way of a copy
-	r.DtS, r.MeanA, r.CurrentA, r.VoltageV, r.TemperatureC, r.Averaged = c.tick(s), s.MeanCurrentA, s.CurrentA, s.VoltageV, s.TemperatureC, s.averaged()
-}
-
-func rowsOf(samples []Sample) []replay.Row {
-	var c clock
-	rows := make([]replay.Row, len(samples))
-	for k := range samples {
-		c.row(&samples[k], &rows[k])
-	}
-	return rows
-}
+func rowsOf(samples []Sample) []replay.Row { return replay.RowsOf(converted(samples)) }

@@ -3,6 +3,8 @@ package estimator
 import (
 	"math"
 	"math/cmplx"
+
+	"github.com/hessim/hessim/estimator/internal/problem"
 )
 
 // Spreads is the relative sigmas of Rs, Rt, τ and capacity, in that order.
@@ -41,48 +43,32 @@ type Outlook struct {
 	p       [outlookSize][outlookSize]float64
 	floor   Spreads // variances that no data reach
 	grown   Spreads // and those that drift adds while the tones sound
-	noise   noiseModel
+	noise   problem.Noise
 	sampleS float64
-}
-
-// noiseModel is how a filter discounts a sample, and how fast it forgets.
-type noiseModel struct {
-	// A sample's variance is whiteV2 + perChangeA2·Δi², and a density of sharedV2S + sharedPerA2·i² adds to it.
-	whiteV2, perChangeA2, sharedV2S, sharedPerA2 float64
-	// The voltage's own error takes a random walk, as charge moves.
-	walkV2PerAs float64
-	loadA2      float64
-	// What a second, and an ampere-second, add to each parameter's relative variance.
-	driftPerS, driftPerAs Spreads
-}
-
-func (c *Config) noiseModel(rsOhm float64) noiseModel {
-	resistance := driftVariance(1, c.ResistanceDrift, 1)
-	return noiseModel{whiteV2: c.noiseVariance(rsOhm), driftPerS: Spreads{resistance, resistance, 0, driftVariance(1, c.CapacityDrift, 1)}}
 }
 
 // Outlook returns the forecast for tones that are sampled so often. last is the estimate that b goes with.
 func (b *Belief) Outlook(last *Estimate, frequenciesHz *[OutlookTones]float64, sampleS float64) Outlook {
-	o := Outlook{FrequenciesHz: *frequenciesHz, noise: b.noise, sampleS: sampleS}
-	read := func(b *Belief) (v [outlookSize]float64) {
-		m := &b.model
+	o := Outlook{FrequenciesHz: *frequenciesHz, noise: b.posterior.Noise, sampleS: sampleS}
+	read := func(c *problem.Cell) (v [outlookSize]float64) {
+		m := &c.Model
 		v[0], v[1], v[2], v[3] = math.Log(m.RsOhm), math.Log(m.Pairs[0].RtOhm), math.Log(m.Pairs[0].TauS), -math.Log(m.PerAh)
 		for k, hz := range frequenciesHz {
-			z := m.ImpedanceOhm(hz) * complex(1, -2*math.Pi*hz*b.delayS)
+			z := m.ImpedanceOhm(hz) * complex(1, -2*math.Pi*hz*c.DelayS)
 			v[firstImpedance+2*k], v[firstImpedance+2*k+1] = real(z), imag(z)
 		}
 		return v
 	}
-	means, slopes := read(b), make([][outlookSize]float64, b.size)
-	b.eachNudge(func(j int, moved *Belief, by float64) {
+	means, slopes := read(&b.posterior.Mean), make([][outlookSize]float64, b.posterior.Size)
+	b.eachNudge(func(j int, moved *problem.Cell, by float64) {
 		for k, v := range read(moved) {
 			slopes[j][k] = (v - means[k]) / by
 		}
 	})
-	o.project(slopes, b.covariance)
+	o.project(slopes, b.posterior.Covariance.Covariance)
 	for k := range frequenciesHz {
 		re, im := firstImpedance+2*k, firstImpedance+2*k+1
-		o.ImpedanceOhm[k] = cmplx.Abs(complex(means[re], means[im])) + 2*sigma(o.p[re][re]+o.p[im][im])
+		o.ImpedanceOhm[k] = cmplx.Abs(complex(means[re], means[im])) + 2*problem.Sigma(o.p[re][re]+o.p[im][im])
 	}
 	for k, spread := range last.Spreads() {
 		o.floor[k] = max(square(spread)-o.p[k][k], 0)
@@ -116,12 +102,12 @@ func (o *Outlook) project(slopes [][outlookSize]float64, covariance func(i, j in
 
 // Rough reports whether the forecast rests on the load staying as it is, as it does for a
 // filter that distrusts its model under load.
-func (o *Outlook) Rough() bool { return o.noise.sharedPerA2 > 0 }
+func (o *Outlook) Rough() bool { return o.noise.SharedPerA2 > 0 }
 
 // Spreads returns the forecast so far.
 func (o *Outlook) Spreads() (s Spreads) {
 	for k := range s {
-		s[k] = sigma(o.p[k][k] + o.floor[k] + o.grown[k])
+		s[k] = problem.Sigma(o.p[k][k] + o.floor[k] + o.grown[k])
 	}
 	return s
 }
@@ -129,11 +115,11 @@ func (o *Outlook) Spreads() (s Spreads) {
 // hearing is the variance with which a tone measures each part of the impedance, and what drift adds meanwhile.
 func (o *Outlook) hearing(tone int, amplitudeA, durationS float64) (variance float64, grown Spreads) {
 	n, omega, toneA2 := &o.noise, 2*math.Pi*o.FrequenciesHz[tone], square(amplitudeA)/2
-	meanA := math.Sqrt(n.loadA2 + 0.8*toneA2) // of the current's size
-	densityV2S := (n.whiteV2+n.perChangeA2*square(omega*o.sampleS)*toneA2)*o.sampleS + n.sharedV2S + n.sharedPerA2*(n.loadA2+toneA2) + n.walkV2PerAs*meanA/square(omega)
+	meanA := math.Sqrt(n.LoadA2 + 0.8*toneA2) // of the current's size
+	densityV2S := (n.WhiteV2+n.PerChangeA2*square(omega*o.sampleS)*toneA2)*o.sampleS + n.SharedV2S + n.SharedPerA2*(n.LoadA2+toneA2) + n.WalkV2PerAs*meanA/square(omega)
 	for k := range grown {
 		// The mean of a random walk is off its end by a third of its variance.
-		grown[k] = (n.driftPerS[k] + n.driftPerAs[k]*meanA) * durationS / 3
+		grown[k] = (n.DriftPerS[k] + n.DriftPerAs[k]*meanA) * durationS / 3
 	}
 	return densityV2S / (toneA2 * durationS), grown
 }
@@ -175,17 +161,7 @@ func (o *Outlook) After(tone int, amplitudeA, durationS float64) (s Spreads) {
 	rr, ii, ri := o.p[re][re]+variance, o.p[im][im]+variance, o.p[re][im]
 	for k := range s {
 		a, b := o.p[k][re], o.p[k][im]
-		s[k] = sigma(o.p[k][k] - (a*a*ii-2*a*b*ri+b*b*rr)/(rr*ii-ri*ri) + o.floor[k] + o.grown[k] + grown[k])
+		s[k] = problem.Sigma(o.p[k][k] - (a*a*ii-2*a*b*ri+b*b*rr)/(rr*ii-ri*ri) + o.floor[k] + o.grown[k] + grown[k])
 	}
 	return s
-}
-
-// addTo puts what [doubt.predict] does to a sample, and to the parameters, in the terms of a tone.
-func (d *doubt) addTo(n *noiseModel) {
-	m := &d.e.model
-	rsOhm, perAs := m.RsOhm*m.Factors.Rs, m.PerAh/secondsPerHour
-	n.loadA2, n.perChangeA2 = d.loadA2, square(skewShare*rsOhm)
-	n.sharedV2S, n.sharedPerA2 = loadS*square(d.e.c.Model.ErrorV/10)+d.e.lineV2*d.dtS, 2*loadS*square(d.fast*rsOhm)
-	n.walkV2PerAs = 2 * square(rippleSize*d.e.c.Model.ErrorV) / rippleSoC * perAs
-	n.driftPerAs = Spreads{square(fastWander*d.fast) * perAs, square(slowWander*d.slow) * perAs}
 }

@@ -18,7 +18,7 @@ func TestOutlookForetellsTheFilter(t *testing.T) {
 		Initial: Guess{SoC: 0.5, CapacityAh: 2.5, RsOhm: 0.1, RtOhm: 0.03, TauS: 15, SoCSigma: 1e-3, CapacitySpread: 0.1, ResistanceSpread: 0.03, TauSpread: 0.04},
 	}
 	e, _ := New(c)
-	cell, s := c.cell(nil), Sample{VoltageV: 3.7}
+	cell, s := c.cell(), Sample{VoltageV: 3.7}
 	model, last := plant.NewModel(&cell, 0.5), e.Update(s)
 	model.SetStep(0.1)
 	hz := [OutlookTones]float64{0.5, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002}

@@ -1,6 +1,10 @@
 package estimator
 
-import "math"
+import (
+	"math"
+
+	"github.com/hessim/hessim/estimator/internal/song"
+)
 
 // Step is a stage of the sequential algorithm.
 type Step int
@@ -28,13 +32,10 @@ type Schedule struct {
 	RepeatEveryS float64 // zero: once
 }
 
-// timeSlackS absorbs the rounding in sums of sample intervals.
-const timeSlackS = 1e-6
-
 // At returns the step that holds the interval ending at timeS, and how long that
 // step has then run.
 func (s *Schedule) At(timeS float64) (step Step, elapsedS float64) {
-	t := timeS - timeSlackS
+	t := timeS - song.TimeSlackS
 	if s.RepeatEveryS > 0 && t > 0 {
 		t -= s.RepeatEveryS * math.Floor(t/s.RepeatEveryS)
 	}
@@ -47,4 +48,12 @@ func (s *Schedule) At(timeS float64) (step Step, elapsedS float64) {
 		return Step1, t - s.Step1.StartS
 	}
 	return Between, 0
+}
+
+func (s Schedule) forSong() song.Schedule {
+	at := func(timeS float64) (song.Step, float64) {
+		step, elapsedS := s.At(timeS)
+		return song.Step(step), elapsedS
+	}
+	return song.Schedule{At: at, Step1HighPassHz: s.Step1.HighPassHz, Step2HighPassHz: s.Step2.HighPassHz, HoldS: s.HoldS}
 }

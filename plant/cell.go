@@ -34,7 +34,8 @@ type Cell struct {
 	OCVShift   OCVShift
 	Derating   Derating
 	// DiffusionS is the particles' radius squared over their diffusivity.
-	DiffusionS float64
+	DiffusionS    float64
+	HysteresisLaw HysteresisLaw
 }
 
 func (c *Cell) efficiency(currentA float64) float64 {

@@ -34,7 +34,7 @@ func (l *Lag) Advance(target float64) {
 	l.Value = target + l.excess
 }
 
-// Switch takes one step of a [Hysteresis] with that rate, in which the SoC fell by socDrop.
+// Switch takes one step of an [ExponentialHysteresis] with that rate, in which the SoC fell by socDrop.
 func (l *Lag) Switch(rate, socDrop float64) {
 	l.SetRatio(rate * math.Abs(socDrop))
 	l.Advance(-math.Copysign(1, socDrop))

@@ -114,7 +114,7 @@ func (m *Model) advanceMore(currentA, socDrop float64) {
 		}
 	}
 	if y := &m.cell.Hysteresis; y.VoltageV > 0 {
-		m.Branch.Switch(y.Rate, socDrop)
+		m.cell.HysteresisLaw.advance(y.Rate, &m.Branch, socDrop)
 	}
 }
 
@@ -171,21 +171,4 @@ func (m *Model) Drops(currentA float64) (fastV, slowV float64) {
 		slowV += m.Pairs[n].RtOhm * m.Currents[n].Value
 	}
 	return m.RsOhm * m.Factors.Rs * currentA, slowV
-}
-
-// Hysteresis is a one-state model. It adds VoltageV·h to the
-// open-circuit voltage, where h starts at 0 and tends to +1 on charge and −1 on
-// discharge:
-//
-//	dh/d|z| = −Rate·(h + sign i)
-type Hysteresis struct {
-	VoltageV float64 // zero: none
-	Rate     float64 // per unit of state of charge
-}
-
-// Next returns h after the state of charge has fallen by socDrop.
-func (y Hysteresis) Next(h, socDrop float64) float64 {
-	lag := Lag{Value: h}
-	lag.Switch(y.Rate, socDrop)
-	return lag.Value
 }

@@ -28,15 +28,16 @@ func (s *Scenario) batteryKeys() []key {
 		{"battery.fit_noise_v", number{&b.FitNoiseV, limits{0, 10}}, "The same for the cycler's noise."},
 		{"battery.ambient_c", number{&b.AmbientC, celsius}, "Temperature of the surroundings, and of the cell at the start. It acts on the circuit through battery.table and battery.activation."},
 		{"battery.diffusion_s", orZero{number{&b.DiffusionS, limits{1, timeScale.hi}}}, "Particle radius squared over diffusivity; 0 is no diffusion."},
-	}, b.OCV.keys("battery"), circuitKeys("battery", &b.Extra, &b.Hysteresis), s.tableFiles.keys(), b.optionKeys(), b.fittedKeys())
+	}, b.OCV.keys("battery"), circuitKeys("battery", &b.Extra, &b.Hysteresis, &b.HysteresisLaw), s.tableFiles.keys(), b.optionKeys(), b.fittedKeys())
 }
 
-func circuitKeys(table string, p *Pairs, h *plant.Hysteresis) []key {
+func circuitKeys(table string, p *Pairs, h *plant.Hysteresis, law *plant.HysteresisLaw) []key {
 	return []key{
 		{table + ".extra_rt_ohm", list{&p.RtOhm, ohms, plant.MaxPairs - 1}, "Resistances of further RC pairs."},
 		{table + ".extra_tau_s", list{&p.TauS, timeScale, plant.MaxPairs - 1}, "Their time constants."},
 		{table + ".hysteresis_v", number{&h.VoltageV, limits{0, 1}}, "Half the gap between the charge and discharge OCV; 0 is none."},
 		{table + ".hysteresis_rate", number{&h.Rate, limits{0, 1e5}}, "It changes sides over about 1/rate of the capacity."},
+		{table + ".hysteresis_law", orFirst[plant.HysteresisLaw]{choice[plant.HysteresisLaw]{law, plant.HysteresisLaws()}}, "How it changes sides. Under linear, the net charge decides, so braking does not move it off the discharge branch for long."},
 	}
 }
 

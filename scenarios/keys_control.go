@@ -79,7 +79,7 @@ func (s *Scenario) estimatorKeys() []key {
 		{"estimator.model.charge_efficiency", orZero{number{&m.ChargeEfficiency, efficiency}}, "The same on charge."},
 		{"estimator.model.error_v", number{&m.ErrorV, limits{0, 10}}, "How far the cell may stray from the model, as a standard deviation; 0 trusts the model."},
 		{"estimator.model.voltage_noise_v", number{&m.VoltageNoiseV, limits{0, 10}}, "The noise that it assumes; 0 is the sensor's."},
-	}, m.OCV.keys("estimator.model"), circuitKeys("estimator.model", &m.Extra, &m.Hysteresis), []key{
+	}, m.OCV.keys("estimator.model"), circuitKeys("estimator.model", &m.Extra, &m.Hysteresis, &m.HysteresisLaw), []key{
 		{"estimator.tolerance.voltage_bias_v", number{&t.VoltageBiasV, limits{0, 1}}, "How large that fault may be, as a standard deviation; 0 is the size of the sensor's own. The fault itself is never told."},
 		{"estimator.tolerance.current_bias_a", number{&t.CurrentBiasA, limits{0, 100}}, "The same."},
 		{"estimator.tolerance.current_gain_error_pct", number{&t.CurrentGainPct, limits{0, 50}}, "The same."},

@@ -142,7 +142,7 @@ func (c *checker) pack() plant.Pack {
 		Cell: plant.Cell{
 			OCV: ocv, CapacityAh: b.CapacityAh, RsOhm: b.RsOhm,
 			Pairs:      append([]plant.RC{{RtOhm: b.RtOhm, TauS: b.TauS}}, b.Extra.list()...),
-			Hysteresis: b.Hysteresis, Table: b.Table, Thermal: b.Thermal, Ageing: b.Ageing,
+			Hysteresis: b.Hysteresis, HysteresisLaw: b.HysteresisLaw, Table: b.Table, Thermal: b.Thermal, Ageing: b.Ageing,
 			Activation: b.Activation, OCVShift: b.OCVShift, DiffusionS: b.DiffusionS, Derating: b.Derating,
 			DischargeEfficiency: b.DischargeEfficiency, ChargeEfficiency: b.ChargeEfficiency,
 			MinVoltageV: b.MinVoltageV, MaxVoltageV: b.MaxVoltageV,
@@ -198,7 +198,7 @@ func (c *checker) estimator() estimator.Config {
 			OCV:                 cmp.Or(c.loaded.modelOCV, c.loaded.batteryOCV),
 			DischargeEfficiency: cmp.Or(e.Model.DischargeEfficiency, c.Battery.DischargeEfficiency),
 			ChargeEfficiency:    cmp.Or(e.Model.ChargeEfficiency, c.Battery.ChargeEfficiency),
-			Hysteresis:          e.Model.Hysteresis, ExtraPairs: e.Model.Extra.list(), ErrorV: e.Model.ErrorV,
+			Hysteresis:          e.Model.Hysteresis, HysteresisLaw: e.Model.HysteresisLaw, ExtraPairs: e.Model.Extra.list(), ErrorV: e.Model.ErrorV,
 		},
 		Schedule: timedTo(&c.Injection, estimator.Schedule{
 			Step1: estimator.Stage{HighPassHz: e.Step1HighPassHz}, Step2: estimator.Stage{HighPassHz: e.Step2HighPassHz}, HoldS: e.Step2HoldS,
@@ -222,7 +222,7 @@ func (c *checker) estimator() estimator.Config {
 			m.ExtraPairs = b.Extra.list()
 		}
 		if m.Hysteresis.VoltageV == 0 {
-			m.Hysteresis = b.Hysteresis
+			m.Hysteresis, m.HysteresisLaw = b.Hysteresis, b.HysteresisLaw
 		}
 	}
 	return config

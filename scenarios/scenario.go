@@ -67,16 +67,17 @@ type Battery struct {
 	// What a fit left unexplained: see [Scenario.AdaptToLog].
 	FitErrorV, FitNoiseV float64
 
-	AmbientC   float64
-	Extra      Pairs
-	Hysteresis plant.Hysteresis
-	Table      plant.Table
-	Thermal    plant.Thermal
-	Ageing     plant.Ageing
-	Activation plant.Activation
-	OCVShift   plant.OCVShift
-	DiffusionS float64
-	Derating   plant.Derating
+	AmbientC      float64
+	Extra         Pairs
+	Hysteresis    plant.Hysteresis
+	HysteresisLaw plant.HysteresisLaw
+	Table         plant.Table
+	Thermal       plant.Thermal
+	Ageing        plant.Ageing
+	Activation    plant.Activation
+	OCVShift      plant.OCVShift
+	DiffusionS    float64
+	Derating      plant.Derating
 
 	// Misfit is drawn afresh for each seed, at MisfitScale times its size.
 	Misfit      plant.Misfit
@@ -163,6 +164,7 @@ type Model struct {
 	ErrorV              float64
 	Extra               Pairs
 	Hysteresis          plant.Hysteresis
+	HysteresisLaw       plant.HysteresisLaw
 }
 
 // Knowledge is how much of the battery's description an estimator is told.

@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -276,3 +277,10 @@ func (choice[T]) parse(s string) any { return text{}.parse(s) }
 func (c choice[T]) check() error     { return c.set(string(*c.p)) }
 func (c choice[T]) expected() string { return "one of " + strings.Join(c.names(), ", ") }
 func (c choice[T]) toml() string     { return quote(string(*c.p)) }
+
+// orFirst is a choice whose zero value, as a Go program may leave it, is the first option.
+type orFirst[T ~string] struct{ choice[T] }
+
+func (c orFirst[T]) chosen() string { return string(cmp.Or(*c.p, c.options[0])) }
+func (c orFirst[T]) check() error   { return choice[T]{new(T(c.chosen())), c.options}.check() }
+func (c orFirst[T]) toml() string   { return quote(c.chosen()) }

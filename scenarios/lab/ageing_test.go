@@ -85,7 +85,7 @@ func TestLongPulseResistanceAgainstTheBench(t *testing.T) {
 		socs, ohms := benchPulses(pulses, drive.capacityAh)
 		benchC, row := stat.Mean(pulses.TemperatureC, nil), 0
 		var errorsPct, sigmasPct []float64
-		must(Estimate(t.Context(), must(planFor(t, cell, drive.Log, drive.guesses()...)), drive.Log, func(r *sim.Row) {
+		must(Estimate(t.Context(), must(planFor(t, cell, drive.Log, drive.guesses...)), drive.Log, func(r *sim.Row) {
 			soc := drive.soc[row]
 			if row++; r.TimeS < drive.TimeS[0]+300 || math.Abs(r.TemperatureC-benchC) > 3 {
 				return

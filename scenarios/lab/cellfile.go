@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hessim/hessim/estimator"
 	"github.com/hessim/hessim/plant"
 	"github.com/hessim/hessim/scenarios"
 )
@@ -26,7 +25,7 @@ func (f *Fitting) describeCell(t *Tests, efficiency float64) (err error) {
 	if f.Scenario, err = scenarios.Load(scenarios.Default); err != nil {
 		return err
 	}
-	b, e := &f.Scenario.Battery, &f.Scenario.Estimator
+	b := &f.Scenario.Battery
 	b.CapacityAh, b.RsOhm, b.RtOhm, b.TauS = f.CapacityAh.Value, f.RsOhm.Value, f.Pairs[0].RtOhm.Value, f.Pairs[0].TauS.Value
 	for _, p := range f.Pairs[1:] {
 		b.Extra.RtOhm, b.Extra.TauS = append(b.Extra.RtOhm, p.RtOhm.Value), append(b.Extra.TauS, p.TauS.Value)
@@ -41,9 +40,10 @@ func (f *Fitting) describeCell(t *Tests, efficiency float64) (err error) {
 	}
 	b.MinVoltageV, b.MaxVoltageV = max(math.Floor(100*b.MinVoltageV+0.1)/100, 0), math.Ceil(100*b.MaxVoltageV-0.1)/100
 	f.describeChanges(b)
-	e.Initial.CapacityAh, e.Initial.RsOhm, e.Initial.RtOhm, e.Initial.TauS = b.CapacityAh, b.RsOhm, b.RtOhm, b.TauS
-	e.Method, e.Model.Cell, e.Model.ErrorV = estimator.Joint, scenarios.WholeCell, b.FitErrorV
-	e.Initial.ResistanceSpread, e.Initial.TauSpread = 0.3, 0.3
+	// A simulation of this cell is to have the estimator that its logs would.
+	forLogs := f.Scenario.Clone()
+	forLogs.AdaptToLog()
+	f.Scenario.Estimator = forLogs.Estimator
 	p, err := f.Scenario.Prepare()
 	if err != nil {
 		return fmt.Errorf("the logs give no usable cell: %w", err)
@@ -64,6 +64,7 @@ func (f *Fitting) describeChanges(b *scenarios.Battery) {
 	}
 	if b.DiffusionS = sixFigures(c.DiffusionS.Mean); f.HysteresisV != nil {
 		b.Hysteresis = plant.Hysteresis{VoltageV: f.HysteresisV.Value, Rate: figures(c.HysteresisRate, 4)}
+		b.HysteresisLaw = c.HysteresisLaw
 	}
 	// A misfit can be no more than total, nor worth a file's digits when it is next to none.
 	share := func(pct float64) float64 { return min(math.Round(100*pct)/100, 100) }

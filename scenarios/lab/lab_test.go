@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -131,6 +132,22 @@ func TestMeasuredLogAlwaysAllowsForModelError(t *testing.T) {
 	}
 }
 
+func TestUnrelatedKeysDoNotChooseTheEstimator(t *testing.T) {
+	const cell = "battery.capacity_ah = 2.5\n"
+	simulated, _ := simulate(t, load("nedc load.repeat=1"))
+	for _, log := range []Log{simulated, rows(t, simulated, func(int) bool { return true })} {
+		want := must(planFor(t, []byte(cell), log)).Estimator
+		if want.Method != estimator.Joint || want.Model.ErrorV == 0 {
+			t.Errorf("a bare cell gets %s, with an error of %g V", want.Method, want.Model.ErrorV)
+		}
+		for _, line := range []string{`base = "nedc"`, `load.cycle = "nedc"`, `load.cycle = "eudc"`, "seed = 3", `ems.strategy = "rule"`, "load.repeat = 2"} {
+			if got := must(planFor(t, []byte(line+"\n"+cell), log)).Estimator; !reflect.DeepEqual(got, want) {
+				t.Errorf("%s changes the estimator: %s, with an error of %g V", line, got.Method, got.Model.ErrorV)
+			}
+		}
+	}
+}
+
 // rows returns some of a log's rows, by way of a file.
 func rows(t *testing.T, log Log, keep func(row int) bool) Log {
 	text := []byte("time_s,current_a,voltage_v\n")
@@ -147,11 +164,16 @@ func TestGapIsNotIntegrated(t *testing.T) {
 	whole, run := simulate(t, s)
 	// It ends on a hard acceleration, whose current a careless count would hold across it.
 	log := rows(t, whole, func(k int) bool { return whole.TimeS[k] < 3000 || whole.TimeS[k] > 4670 })
-	got := must(Estimate(t.Context(), must(planFor(t, s.TOML(), log)), log, func(*sim.Row) {}))
-	near(t, "SoC", *got.Estimates.SoC.Value, *run.Estimates.SoC.Truth, min(0.02, 4**got.Estimates.SoC.Sigma))
-	near(t, "capacity", *got.Estimates.CapacityAh.Value, 2.47, 4**got.Estimates.CapacityAh.Sigma)
-	if _, err := planFor(t, s.TOML(), log, "estimator.method=batch"); err == nil || got.Gaps != 1 || !strings.Contains(got.Warnings[0], "gap") {
-		t.Errorf("%v; %q", err, got.Warnings)
+	for _, method := range []string{"joint", "batch"} {
+		got := must(Estimate(t.Context(), must(planFor(t, s.TOML(), log, "estimator.method="+method)), log, func(*sim.Row) {}))
+		near(t, "SoC", *got.Estimates.SoC.Value, *run.Estimates.SoC.Truth, min(0.02, 4**got.Estimates.SoC.Sigma))
+		near(t, "capacity", *got.Estimates.CapacityAh.Value, 2.47, 4**got.Estimates.CapacityAh.Sigma)
+		if got.Gaps != 1 || !strings.Contains(got.Warnings[0], "gap") {
+			t.Errorf("%s: %q", method, got.Warnings)
+		}
+	}
+	if _, err := planFor(t, s.TOML(), log, "estimator.method=concurrent"); err == nil {
+		t.Error("concurrent crossed a gap")
 	}
 }
 

@@ -13,11 +13,13 @@ import (
 )
 
 // Prepare returns the plan with which to [Estimate] from a log, or why there is none.
-// A log with mean currents, and a scenario that gives its load, are a run's own two
-// files, and are taken as they are. Otherwise s is adapted by [scenarios.Scenario.AdaptToLog].
+// It changes s by [scenarios.Scenario.AdaptToLog], or by its form for a simulated log if
+// the log has mean currents, as a run's measurements do.
 func Prepare(s *scenarios.Scenario, log Log) (*scenarios.Plan, error) {
-	if log.MeanCurrentA == nil || !s.Gives("load.cycle") {
+	if log.MeanCurrentA == nil {
 		s.AdaptToLog()
+	} else {
+		s.AdaptToSimulatedLog()
 	}
 	if log.InitialSoC != nil {
 		s.Estimator.Initial.SoC = *log.InitialSoC
@@ -57,8 +59,8 @@ func check(p *scenarios.Plan, log Log) error {
 	switch c := &p.Estimator; {
 	case c.Method == estimator.None:
 		return errors.New("estimator.method is none, which estimates nothing; set it to joint")
-	case len(log.Gaps) > 0 && c.Method != estimator.Joint:
-		return fmt.Errorf("%s, which only the joint method can cross; use that, or %s", log.firstGap(), gapCure)
+	case len(log.Gaps) > 0 && c.Method != estimator.Joint && c.Method != estimator.Batch:
+		return fmt.Errorf("%s, which only the joint and batch methods can cross; use one of those, or %s", log.firstGap(), gapCure)
 	case c.Method == estimator.Sequential:
 		return checkTones(p, log)
 	}

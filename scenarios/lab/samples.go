@@ -31,6 +31,11 @@ func (l Log) samples(rows int) []estimator.Sample {
 	for row := range samples {
 		samples[row] = l.sample(row)
 	}
+	for _, row := range l.Gaps {
+		if row < rows {
+			samples[row].AfterGap = true
+		}
+	}
 	return samples
 }
 

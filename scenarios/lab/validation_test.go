@@ -3,10 +3,10 @@
 package lab
 
 import (
-	"flag"
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -22,18 +22,40 @@ const (
 )
 
 func TestLongLGSplit(t *testing.T) {
-	meanPts, worstPts, capacityPct := lgSplit.scores(t, lgSplitLogs)
-	near(t, "mean SoC RMSE", meanPts, 0, 1)
-	near(t, "worst SoC RMSE", worstPts, 0, 2.5)
-	near(t, "mean capacity error", capacityPct, 0, 3)
-	meanPts, _, _ = lgSplit.scores(t, lgSplitLogs, "estimator.method=batch")
-	near(t, "mean SoC RMSE of batch", meanPts, 0, 1)
+	all := lgSplit.scores(t, lgSplitLogs)
+	near(t, "mean SoC RMSE", all.meanPts(), 0, 0.75)
+	near(t, "worst SoC RMSE", all.worstPts, 0, 2.5)
+	near(t, "mean capacity error", all.capacityPct(), 0, 3)
+	wantCalibrated(t, all)
+	near(t, "mean SoC RMSE of batch", lgSplit.scores(t, lgSplitLogs, "estimator.method=batch").meanPts(), 0, all.meanPts())
+}
+
+func wantCalibrated(t *testing.T, all tally) {
+	t.Helper()
+	if z := all.z(); !(z >= 0.6 && z <= 1.7) {
+		t.Errorf("z is %.2f, want 0.6 to 1.7", z)
+	}
+}
+
+func TestLongCellFilesOfTheLastRelease(t *testing.T) {
+	released := func(name string) []byte {
+		return must(os.ReadFile("../../cmd/hessim/testdata/format1/e2d1e75/" + name + ".toml"))
+	}
+	var all tally
+	for name := range strings.FieldsSeq(lgSplitLogs) {
+		all.add(t, lgSplit.cut(t, name, 0).estimate(t, released("lg-hg2")))
+	}
+	t.Log(all)
+	near(t, "mean SoC RMSE", all.meanPts(), 0, 0.75)
+	for name := range strings.FieldsSeq("udds_25c dyn20_25c sister_highway_25c") {
+		all.add(t, a123Both.fromFull(t, name).estimate(t, released("a123-lfp")))
+	}
 }
 
 func TestLongLGAtOneTemperature(t *testing.T) {
-	meanPts, _, capacityPct := lgWarm.scores(t, lgWarmLogs)
-	near(t, "mean SoC RMSE", meanPts, 0, 0.85)
-	near(t, "mean capacity error", capacityPct, 0, 3)
+	all := lgWarm.scores(t, lgWarmLogs)
+	near(t, "mean SoC RMSE", all.meanPts(), 0, 0.85)
+	near(t, "mean capacity error", all.capacityPct(), 0, 3)
 	lgWarm.scores(t, lgWarmLogs, "estimator.method=concurrent")
 	// Away from the temperature of the fit, the errors grow and the band must follow.
 	lgWarm.scores(t, "la92_40c udds_10c us06_10c la92_0c us06_0c")
@@ -60,8 +82,7 @@ func TestLongPulseTestGivesASmoothOCV(t *testing.T) {
 	pulsed := recipe{lg, "hppc_25c", "c20_25c"}
 	t.Logf("ripple %.3f V, and %.3f V from a drive", ripple(pulsed.fit(t)), ripple(lgWarm.fit(t)))
 	near(t, "ripple over a drive's", ripple(pulsed.fit(t))/ripple(lgWarm.fit(t)), 0, 1.5)
-	meanPts, _, _ := pulsed.scores(t, lgWarmLogs)
-	near(t, "mean SoC RMSE", meanPts, 0, 1.5)
+	near(t, "mean SoC RMSE", pulsed.scores(t, lgWarmLogs).meanPts(), 0, 1.5)
 }
 
 func TestLongRateOfLoggingHardlyMatters(t *testing.T) {
@@ -76,28 +97,13 @@ func TestLongRateOfLoggingHardlyMatters(t *testing.T) {
 	}
 }
 
-func TestLongLFPWidensOnItsPlateau(t *testing.T) {
-	for _, logs := range [][2]string{{"dyn20_25c", "udds_25c"}, {"udds_25c", "dyn20_25c"}} {
-		for _, slow := range []string{lfpSlow, "c30_discharge_25c"} {
-			recipe{a123, logs[0], slow}.scores(t, logs[1])
-		}
-	}
-	recipe{plett, "dyn_5c dyn_25c dyn_45c", lfpSlow}.scores(t, "dyn_15c dyn_35c")
-	mild := recipe{plett, "dyn_15c dyn_35c", lfpSlow}
-	mild.scores(t, "dyn_25c dyn_45c")
-	// Ten degrees below its fit the band does not hold, so the warning must be there.
-	cold := mild.cut(t, "dyn_5c", 0)
-	t.Logf("dyn_5c: %+v", cold.estimate(t, mild.fit(t).TOML()))
-	wantWarning(t, estimated(t, mild.fit(t).TOML(), cold.Log).Warnings, "the temperature ran from 5")
-}
-
 // simulated plays a log's current to the fitted cell, at the log's mean temperature.
-func (c cutLog) simulated(t *testing.T, cell []byte, seeds int) (meanPts float64) {
+func (c knownLog) simulated(t *testing.T, cell []byte, seeds int) (meanPts float64) {
 	load := []byte("time_s,current_a\n")
 	for k, timeS := range c.TimeS {
 		load = fmt.Appendf(load, "%v,%v\n", timeS, c.CurrentA[k])
 	}
-	p := must(must(scenarios.Load(save(t, "cell.toml", cell), append(c.guesses(),
+	p := must(must(scenarios.Load(save(t, "cell.toml", cell), append(slices.Clone(c.guesses),
 		"load.file="+save(t, "load.csv", load), "load.peak_power_w=0", "load.repeat=1", "ems.strategy=cycler", "injection.scale=0", "step_s=1",
 		"battery.max_discharge_c=10", "battery.min_voltage_v=2", "battery.max_voltage_v=4.5", "sensors.voltage_noise_v=0.001",
 		fmt.Sprint("battery.capacity_ah=", c.capacityAh), fmt.Sprint("battery.ambient_c=", stat.Mean(c.TemperatureC, nil)))...)).Prepare())
@@ -114,7 +120,7 @@ func TestLongSimulationIsAsHardAsTheLog(t *testing.T) {
 	for _, c := range []struct {
 		recipe
 		names string
-	}{{lgSplit, lgSplitLogs}, {lgWarm, lgWarmLogs}, {recipe{lg, "hppc_25c", "c20_25c"}, lgWarmLogs}, {recipe{plett, "dyn_5c dyn_25c dyn_45c", lfpSlow}, "dyn_15c dyn_35c"}} {
+	}{{lgSplit, lgSplitLogs}, {lgWarm, lgWarmLogs}, {recipe{lg, "hppc_25c", "c20_25c"}, lgWarmLogs}, {plettWide, "dyn_15c dyn_35c"}} {
 		var realPts, simulatedPts []float64
 		for name := range strings.FieldsSeq(c.names) {
 			log, cell := c.cut(t, name, 0), c.fit(t).TOML()
@@ -122,24 +128,6 @@ func TestLongSimulationIsAsHardAsTheLog(t *testing.T) {
 		}
 		t.Logf("on %s: %.2f points on the logs, %.2f in simulation", c.dynamic, stat.Mean(realPts, nil), stat.Mean(simulatedPts, nil))
 		near(t, "log₂ of their ratio", math.Log2(stat.Mean(simulatedPts, nil)/stat.Mean(realPts, nil)), 0, 1)
-	}
-}
-
-var update = flag.Bool("update", false, "fit the built-in cells again")
-
-// A built-in cell is its heading, and then what hessim fit writes.
-func TestLongBuiltInCellsAreFitted(t *testing.T) {
-	for name, r := range map[string]recipe{"lg-hg2": lgSplit, "a123-lfp": {a123, "dyn20_25c udds_25c", lfpSlow}} {
-		f := r.fit(t)
-		if *update {
-			heading, _, _ := strings.Cut(string(must(scenarios.BuiltinText(name))), "# A cell from hessim fit")
-			must(0, os.WriteFile("../builtin/"+name+".toml", append([]byte(heading), f.TOML()...), 0o666))
-			continue
-		}
-		shipped, fresh := &load(name).Battery, &f.Scenario.Battery
-		near(t, name+": Rs", shipped.RsOhm, fresh.RsOhm, 0.02*fresh.RsOhm)
-		near(t, name+": OCV", shipped.OCV.VoltageV[60], fresh.OCV.VoltageV[60], 0.001)
-		near(t, name+": misfit", shipped.Misfit.OCVV, fresh.Misfit.OCVV, 0.0005)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 // testdata/held.csv has the last estimates that release e2d1e75 gave on one seed. A row is a
 // scenario, how many sigmas a value may move, and then each value with its sigma. The paper's
 // methods may not move at all. The others may be computed in another way, to the same answer.
+// Rows that allow more than a sigma are where the mixture or the smoother gives a better one.
 func TestReleasedEstimatesAreHeld(t *testing.T) {
 	t.Parallel()
 	file, err := os.Open("testdata/held.csv")

@@ -74,7 +74,7 @@ func TestWarningsAboutTheCell(t *testing.T) {
 		"field estimator.method=refined":                          "runs as joint",
 		"field estimator.model.cell=plain":                        "faults act on nothing",
 		"nedc battery.ambient_c=-20":                              "nothing in the cell's circuit depends on temperature",
-		"a123-lfp battery.ambient_c=0":                            "nothing in the cell's circuit depends on temperature",
+		"a123-lfp battery.ambient_c=0":                            "the temperature ran from 0",
 		"nedc battery.ambient_c=0 battery.table.rs_factor=[2.0,]": "nothing in the cell's circuit depends on temperature",
 	} {
 		wantWarning(t, run(t, plan(t, spec+short), Options{Baseline: &Baseline{}}), want)

@@ -111,7 +111,7 @@ func (t *tuner) failure() error { return cmp.Or(t.Err(), t.err) }
 
 // makeTunable turns a scenario into the one that is tuned, and says what that changed.
 func makeTunable(s *scenarios.Scenario) (warnings []string) {
-	in, b, m := &s.Injection, &s.Battery, &s.Estimator.Model
+	in, b := &s.Injection, &s.Battery
 	if in.Policy == ems.OnDemand {
 		warnings = append(warnings, "tune finds a schedule, so the on-demand policy and its targets were set aside")
 	}
@@ -120,10 +120,7 @@ func makeTunable(s *scenarios.Scenario) (warnings []string) {
 	if b.FitErrorV > 0 && b.Misfit == (plant.Misfit{}) && b.MisfitScale > 0 {
 		const usualFastPct, usualSlowPct = 4, 10
 		b.Misfit = plant.Misfit{OCVV: min(b.FitErrorV, 0.2), FastPct: usualFastPct, SlowPct: usualSlowPct}
-		m.ErrorV, m.Cell = cmp.Or(m.ErrorV, b.FitErrorV), scenarios.WholeCell
-		if !s.Gives("estimator.method") { // as for a measured log
-			s.Estimator.Method = estimator.Joint
-		}
+		s.TreatAsReal()
 		warnings = append(warnings, fmt.Sprintf("this cell was fitted, so each seed strays from it by the fit's %.2g mV and by usual shares of its resistances, and the estimator allows for that; "+
 			"fit it again to measure those shares, or set battery.misfit.scale = 0 to tune the model itself", 1e3*b.FitErrorV))
 	}

@@ -23,12 +23,13 @@ const (
 // stand in for those still to come, and might stay so.
 func (f *fitter) choose(first *solution, r *Result) *solution {
 	span := f.extent(first).TemperatureC
-	all := parts{pairs: cmp.Or(f.Pairs, mostPairs), temperature: span[1]-span[0] >= leastSpanK, diffusion: true}
+	all := parts{pairs: cmp.Or(f.Pairs, mostPairs), temperature: span[1]-span[0] >= leastSpanK, diffusion: true, law: plant.LinearHysteresis}
 	for _, l := range f.logs {
 		l.faded = true
 	}
 	best := f.settle(f.settle(f.plain(first, all)))
 	all.table, all.hysteresis = true, f.gapV > leastGapV || !f.hasBothBranches() && f.recharges()
+	all.shift = all.temperature && f.OCVV == nil && !f.slowTestsGiveShift()
 	best = f.settle(f.settleFade(f.settle(f.varied(best, all))))
 
 	r.RMSEByPairsV = make([]float64, all.pairs)
@@ -40,7 +41,7 @@ func (f *fitter) choose(first *solution, r *Result) *solution {
 		}
 		best = next
 	}
-	best = f.settle(best)
+	best = f.settle(f.chooseLaw(best))
 	for fewer := best; ; fewer = f.solve(f.merged(fewer)) {
 		if r.RMSEByPairsV[fewer.pairs-1] = f.rmseV(fewer); fewer.pairs == 1 {
 			break
@@ -71,6 +72,23 @@ func (f *fitter) settleFade(free *solution) *solution {
 	return f.solve(f.varied(free, free.parts))
 }
 
+// chooseLaw keeps the linear law of hysteresis unless the exponential one is clearly better.
+// Within one duty either can be made to fit, by bending the OCV, but on the measured cells
+// the linear one carries over better to another duty.
+func (f *fitter) chooseLaw(linear *solution) *solution {
+	const clearRatio = 0.8
+	if !linear.hysteresis {
+		return linear
+	}
+	to := linear.parts
+	to.law = plant.ExponentialHysteresis
+	other := f.solve(f.varied(linear, to))
+	if other.chiSquare < clearRatio*linear.chiSquare {
+		return other
+	}
+	return linear
+}
+
 // simpler lists the circuits with one part less.
 func (f *fitter) simpler(s *solution) (all []*solution) {
 	if f.Pairs == 0 && s.pairs > 1 {
@@ -79,7 +97,7 @@ func (f *fitter) simpler(s *solution) (all []*solution) {
 		}
 	}
 	to := s.parts
-	for _, part := range []*bool{&to.temperature, &to.table, &to.diffusion, &to.hysteresis} {
+	for _, part := range []*bool{&to.temperature, &to.shift, &to.table, &to.diffusion, &to.hysteresis} {
 		if measured := part == &to.hysteresis && f.gapV > leastGapV; *part && !measured {
 			*part = false
 			all, *part = append(all, f.varied(s, to)), true

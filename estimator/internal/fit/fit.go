@@ -135,12 +135,18 @@ func (f *fitter) stepIntervalS() float64 {
 // referenceC is room temperature, or the nearest to it at which a dynamic test ran.
 func (f *fitter) referenceC() float64 {
 	const roomC = 25
-	coldestC, warmestC := math.Inf(1), math.Inf(-1)
+	coldestC, warmestC := f.meanTemperaturesC()
+	return math.Round(min(max(roomC, coldestC), warmestC))
+}
+
+// meanTemperaturesC gives those of the coldest and the warmest dynamic test.
+func (f *fitter) meanTemperaturesC() (coldestC, warmestC float64) {
+	coldestC, warmestC = math.Inf(1), math.Inf(-1)
 	for _, t := range f.Tests {
 		meanC := meanTemperatureC(t.Rows)
 		coldestC, warmestC = min(coldestC, meanC), max(warmestC, meanC)
 	}
-	return math.Round(min(max(roomC, coldestC), warmestC))
+	return coldestC, warmestC
 }
 
 func meanTemperatureC(rows []replay.Row) float64 {

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hessim/hessim/estimator/internal/problem"
 	"github.com/hessim/hessim/estimator/internal/replay"
 	"github.com/hessim/hessim/plant"
 )
@@ -68,23 +69,25 @@ func (l *log) stretchEnds() (ends []int) {
 
 // misfit parts the held-out error of the dynamic tests by what it grows with:
 //
-//	variance = white² + OCV² + (fast share × ohmic drop)² + (slow share × all other drop)²
+//	variance = white² + (slope × shift)² + (growth × OCV)² + (fast share × ohmic drop)² + (slow share × all other drop)²
 //
-// Each round multiplies a term by the error that it meets over the error that it
+// The shift and the growth are as the filter takes them. Each round multiplies a term by the error that it meets over the error that it
 // predicts, which climbs the Gaussian likelihood.
 func (f *fitter) misfit(s *solution) plant.Misfit {
 	type point struct {
-		worth, missV2 float64
-		terms         [3]float64
+		worth, missV2, shiftV2 float64
+		terms                  [3]float64
 	}
 	var points []point
 	for n, l := range f.logs[:len(f.Tests)] {
-		c := s.logs[n].Circuit(s.shape)
+		c, cell := s.logs[n].Circuit(s.shape), s.shape.With(&s.logs[n].Unknowns)
 		for k := range l.rows {
 			r := &l.rows[k]
 			if c.Next(r); l.worth[k] > 0 && l.quoted[k] {
 				fastV, slowV := c.Drops(r.CurrentA)
-				points = append(points, point{l.worth[k], square(s.missV[n][k]), [...]float64{1, fastV * fastV, slowV * slowV}})
+				_, slopeV := c.OCV(c.SurfaceSoC())
+				growth := problem.ErrorGrowth(&c.Model, &cell)
+				points = append(points, point{l.worth[k], square(s.missV[n][k]), square(slopeV) * problem.ShiftVariance(c.SoC), [...]float64{square(growth), fastV * fastV, slowV * slowV}})
 			}
 		}
 	}
@@ -92,7 +95,7 @@ func (f *fitter) misfit(s *solution) plant.Misfit {
 	for range 60 {
 		var met, predicted [3]float64
 		for _, p := range points {
-			variance := square(f.whiteV) + floats.Dot(sizes[:], p.terms[:])
+			variance := square(f.whiteV) + p.shiftV2 + floats.Dot(sizes[:], p.terms[:])
 			for j, term := range p.terms {
 				met[j], predicted[j] = met[j]+p.worth*term*p.missV2/square(variance), predicted[j]+p.worth*term/variance
 			}

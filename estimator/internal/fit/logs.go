@@ -35,9 +35,10 @@ const (
 	alikeC   = 50
 	// A slow test shows the OCV of no drive, and counts this much beside one.
 	slowWorth = 0.05
-	// The error doubles in variance under this ohmic drop, or where the OCV is this steep.
+	// The error doubles in variance under this ohmic drop, or where the OCV is this steep, at which half a
+	// point of SoC is as many millivolts as a good fit misses by.
 	doublingV      = 0.1
-	doublingSlopeV = 2
+	doublingSlopeV = 0.4
 )
 
 // A fit uses no more rows of a log than about this. The rest still carry their current.

@@ -44,15 +44,12 @@ func (f *fitter) takeOCV(s *replay.Shape, u replay.Unknowns) {
 
 // shift is how the slow tests at other temperatures lie above the main one.
 func (f *fitter) shift(s *replay.Shape, u replay.Unknowns) (shift plant.OCVShift) {
-	const points = 41
 	curves := slices.DeleteFunc(slices.Clone(f.branches), func(b *branch) bool { return !b.curves })
 	if len(curves) < 2 {
 		return shift
 	}
 	slices.SortFunc(curves, func(a, b *branch) int { return cmp.Compare(a.temperatureC, b.temperatureC) })
-	for k := range points {
-		shift.SoC = append(shift.SoC, float64(k)/(points-1))
-	}
+	shift.SoC = shiftGrid()
 	mainV := smooth(f.cell.OCV, shift.SoC)
 	for _, b := range curves {
 		ocv, err := plant.TableOCV(f.ocvSoC, rising(b.curve(s, u, f.ocvSoC)))
@@ -63,6 +60,44 @@ func (f *fitter) shift(s *replay.Shape, u replay.Unknowns) (shift plant.OCVShift
 		shift.TemperatureC = append(shift.TemperatureC, math.Round(10*b.temperatureC)/10+0) // +0 clears a negative zero
 		for k, v := range smooth(ocv, shift.SoC) {
 			shift.VoltageV = append(shift.VoltageV, math.Round(1e4*(v-mainV[k]))/1e4+0)
+		}
+	}
+	return shift
+}
+
+func shiftGrid() []float64 {
+	grid := make([]float64, 41)
+	for k := range grid {
+		grid[k] = float64(k) / float64(len(grid)-1)
+	}
+	return grid
+}
+
+// withFittedShift adds the shift that the dynamic tests show to that of the slow tests. Its table
+// has a row for each slow test, and for every ten degrees over the dynamic tests.
+func (f *fitter) withFittedShift(s *replay.Shape, u *replay.Unknowns) plant.OCVShift {
+	const stepK = 10
+	shift := plant.OCVShift{SoC: shiftGrid(), TemperatureC: slices.Clone(f.cell.OCVShift.TemperatureC)}
+	add := func(temperatureC float64) {
+		if !slices.ContainsFunc(shift.TemperatureC, func(c float64) bool { return math.Abs(c-temperatureC) < 1 }) {
+			shift.TemperatureC = append(shift.TemperatureC, math.Round(temperatureC)+0)
+		}
+	}
+	coldestC, warmestC := f.meanTemperaturesC()
+	for c := f.cell.Activation.ReferenceC; c > coldestC; c -= stepK {
+		add(c)
+	}
+	add(coldestC)
+	add(warmestC) // no more are needed on this side, where the shift is straight
+	slices.Sort(shift.TemperatureC)
+	for _, temperatureC := range shift.TemperatureC {
+		m := plant.NewModel(&f.cell, 0)
+		m.Locate(temperatureC)
+		for _, soc := range shift.SoC {
+			shiftedV, _ := m.OCV(soc)
+			plainV, _ := f.cell.OCV.At(soc)
+			moreV, _ := s.ShiftV(u, soc, temperatureC, nil)
+			shift.VoltageV = append(shift.VoltageV, math.Round(1e4*(shiftedV-plainV+moreV))/1e4+0)
 		}
 	}
 	return shift
@@ -97,7 +132,9 @@ func (b *branch) curve(s *replay.Shape, u replay.Unknowns, grid []float64) []flo
 		r := &b.rows[k]
 		// A pause, or the tail at constant voltage, is off the branch.
 		if c.Next(r); b.sign*r.CurrentA > b.typicalA/2 {
-			points = append(points, point{c.SurfaceSoC(), r.VoltageV + c.DropV(r.CurrentA)})
+			// The test defines the cell's ends, so its knees must stay on the curve, whatever the surface's lag.
+			surface := min(max(c.SurfaceSoC(), c.SoC/2), (1+c.SoC)/2)
+			points = append(points, point{surface, r.VoltageV + c.DropV(r.CurrentA)})
 		}
 	}
 	if len(points) == 0 {

@@ -18,8 +18,10 @@ const (
 	pairSigma, tauSigma, otherSigma = 2, 0.8, 1
 	usualTauS, usualDiffusionS      = 20, 1000
 	usualHysteresisV, usualRate     = 0.01, 30
+	// A slower pair would hold tens of millivolts of which a log cut from a longer one knows nothing.
+	mostTauS = 600
 	// Hysteresis that took much longer to change sides would be a tilt in the OCV.
-	leastRate, mostRate = 10, 1000
+	leastRate, mostRate = 5, 1000
 
 	usualRsEnergy, usualPairEnergy, usualTauEnergy, energySigma, mostEnergy = 1.5, 3, 1, 1.5, 7.5
 
@@ -27,8 +29,13 @@ const (
 	capacitySigma, fadedSigma = 0.001, 0.1
 	// A factor changes by about this from one knot to the next, and by twice it when nearly empty.
 	knotSigma = 0.15
+	// No factor is further from 1 than this.
+	mostFactor = 20
+	// In replay.ShiftUnitK, entropy moves the OCV by about this (0.2 mV/K), and the cold by about the
+	// next. Neighbouring knots of each are so far alike.
+	entropyV, coldV, entropyAlike, coldAlike = 0.004, 0.01, 0.7, 0.98
 	// The OCV's correction is about this large, and changes by this between splines.
-	correctionV, correctionStepV, smearSigma = 0.03, 0.0025, 0.5
+	correctionV, correctionStepV, smearSigma = 0.03, 0.0012, 0.5
 )
 
 // pose states what is free, and every prior.
@@ -68,27 +75,35 @@ func (f *fitter) pose(s *solution) *replay.Problem {
 	}
 	if s.table {
 		for _, of := range s.shape.Resistances() {
-			poseKnots(p, of)
+			poseKnots(p, of, &s.held)
 		}
 	}
 	if s.shape.Splined {
 		poseCorrection(p)
+	}
+	if s.shift {
+		poseChain(p, replay.Entropy, replay.ShiftKnots, entropyV, entropyAlike)
+		poseChain(p, replay.Cold, replay.ShiftKnots, coldV, coldAlike)
 	}
 	f.poseCapacities(p)
 	return p
 }
 
 // poseKnots ties each knot to its neighbour on the side of the stated one.
-func poseKnots(p *replay.Problem, of int) {
+func poseKnots(p *replay.Problem, of int, held *[replay.Size]bool) {
 	for _, way := range []int{-1, 1} {
-		inner := -1
+		inner, heldAt := -1, 0.0
 		for k := statedKnot + way; k >= 0 && k < len(tableSoC); k += way {
+			if held[replay.Knot(of, k)] {
+				inner, heldAt = -1, p.Logs[0].Unknowns[replay.Knot(of, k)]
+				continue
+			}
 			column, sigma := p.Free(replay.Knot(of, k), p.Logs...), knotSigma
 			if tableSoC[k] < MinSoC {
 				sigma *= 2
 			}
 			if inner < 0 {
-				p.Expect(column, 0, sigma)
+				p.Expect(column, heldAt, sigma)
 			} else {
 				p.Tie(column, inner, 1, sigma)
 			}
@@ -101,11 +116,16 @@ func poseCorrection(p *replay.Problem) {
 	if p.Shape.Smoothed != nil {
 		p.Expect(p.Free(replay.Smear, p.Logs...), 0, smearSigma)
 	}
+	poseChain(p, replay.OCV, replay.Splines, correctionV, math.Sqrt(1-square(correctionStepV/correctionV)))
+}
+
+// poseChain frees so many unknowns from the first, as the points of a smooth random curve.
+func poseChain(p *replay.Problem, first, count int, sigma, alike float64) {
 	var columns []int
-	for k := range replay.Splines {
-		columns = append(columns, p.Free(replay.OCV+k, p.Logs...))
+	for k := range count {
+		columns = append(columns, p.Free(first+k, p.Logs...))
 	}
-	p.Chain(columns, correctionV, math.Sqrt(1-square(correctionStepV/correctionV)))
+	p.Chain(columns, sigma, alike)
 }
 
 // poseCapacities gives each log its own, but for the slow test that defines it.

@@ -92,6 +92,9 @@ func (f *fitter) describe(s *solution, r *Result) (err error) {
 	} else {
 		r.Cell.CapacityAh = f.cell.CapacityAh
 	}
+	if s.shift {
+		r.Cell.OCVShift = f.withFittedShift(s.shape, &u)
+	}
 	if r.OCVSoC, r.OCVV = f.ocvSoC, slices.Clone(f.ocvV); s.shape.Splined {
 		for k, soc := range r.OCVSoC {
 			moreV, _ := s.shape.CorrectionV(&u, soc, nil)

@@ -138,3 +138,12 @@ func (f *fitter) likelyCapacityAh(temperatureC float64) float64 {
 func (f *fitter) hasBothBranches() bool {
 	return slices.ContainsFunc(f.branches, func(b *branch) bool { return b.sign != f.branches[0].sign })
 }
+
+// slowTestsGiveShift reports whether one was run at the temperature of each dynamic test. A shift
+// fitted on top of theirs would take up what sets one drive apart from another.
+func (f *fitter) slowTestsGiveShift() bool {
+	return !slices.ContainsFunc(f.Tests, func(t Test) bool {
+		testC := meanTemperatureC(t.Rows)
+		return !slices.ContainsFunc(f.branches, func(b *branch) bool { return b.curves && math.Abs(b.temperatureC-testC) < leastSpanK })
+	})
+}

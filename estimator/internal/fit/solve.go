@@ -11,8 +11,9 @@ import (
 
 // parts is what a circuit has.
 type parts struct {
-	pairs                                     int
-	temperature, table, diffusion, hysteresis bool
+	pairs                                            int
+	temperature, shift, table, diffusion, hysteresis bool
+	law                                              plant.HysteresisLaw
 }
 
 // solution is a fit with given parts.
@@ -67,7 +68,7 @@ func (f *fitter) plain(first *solution, with parts) *solution {
 
 // varied returns a copy with other parts, ready to solve.
 func (f *fitter) varied(from *solution, to parts) *solution {
-	s := &solution{parts: to, held: from.held, shape: &replay.Shape{Cell: f.cell, Energies: to.temperature}}
+	s := &solution{parts: to, held: from.held, shape: &replay.Shape{Cell: f.cell, Energies: to.temperature, Shifted: to.shift}}
 	for _, l := range from.logs {
 		s.logs = append(s.logs, &replay.Log{Rows: l.Rows, Unknowns: l.Unknowns, OpeningAh: l.OpeningAh})
 	}
@@ -84,12 +85,13 @@ func (f *fitter) varied(from *solution, to parts) *solution {
 	}
 	if to.hysteresis {
 		cell.Hysteresis = plant.Hysteresis{VoltageV: usualHysteresisV, Rate: usualRate}
+		cell.HysteresisLaw = to.law
 	}
 	return s
 }
 
-// slowestTauS is the most that a fitted τ may be: a quarter of the longest test. A
-// slower pair is an error in the capacity or the OCV, in disguise.
+// slowestTauS is the most that a fitted τ may be: a quarter of the longest test, up to
+// mostTauS. A slower pair is an error in the capacity, the OCV or the hysteresis, in disguise.
 func (f *fitter) slowestTauS() (tauS float64) {
 	for _, t := range f.Tests {
 		durationS := 0.0
@@ -98,7 +100,7 @@ func (f *fitter) slowestTauS() (tauS float64) {
 		}
 		tauS = max(tauS, durationS/4)
 	}
-	return tauS
+	return min(tauS, mostTauS)
 }
 
 // solve fits s from where it stands, and then tries it on what is held out.
@@ -118,6 +120,11 @@ func (f *fitter) solve(s *solution) *solution {
 		}
 		if s.hysteresis {
 			hold(replay.HysteresisRate, math.Log(leastRate), math.Log(mostRate))
+		}
+		for _, of := range s.shape.Resistances() {
+			for k := range s.shape.Knots {
+				hold(replay.Knot(of, k), -math.Log(mostFactor), math.Log(mostFactor))
+			}
 		}
 		// Nothing in a cell is quicker in the cold. Left free, a fast pair would speed up there
 		// to pass for Rs, so the time constants are held first and the rest only if they still need it.

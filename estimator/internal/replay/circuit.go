@@ -3,6 +3,8 @@ package replay
 import (
 	"math"
 
+	"github.com/hessim/hessim/estimator/internal/kalman"
+	"github.com/hessim/hessim/estimator/internal/problem"
 	"github.com/hessim/hessim/plant"
 )
 
@@ -18,6 +20,21 @@ type Row struct {
 	// Weight is one over the standard deviation of the voltage. Zero leaves the row
 	// out of a fit, though its current still flows.
 	Weight float64
+}
+
+// Set makes the row that of a sample, in place, which is quicker than by way of a copy.
+func (r *Row) Set(s *problem.Sample, dtS float64) {
+	r.DtS, r.MeanA, r.CurrentA, r.VoltageV, r.TemperatureC, r.Averaged = dtS, s.MeanCurrentA, s.CurrentA, s.VoltageV, s.TemperatureC, s.Averaged()
+}
+
+// RowsOf returns a row for each sample.
+func RowsOf(samples []problem.Sample) []Row {
+	var clock problem.Clock
+	rows := make([]Row, len(samples))
+	for k := range samples {
+		rows[k].Set(&samples[k], clock.Tick(&samples[k]))
+	}
+	return rows
 }
 
 // Circuit is a cell on its way through a log.
@@ -68,8 +85,12 @@ func (c *Circuit) step(r *Row) {
 	c.lastA = r.CurrentA
 }
 
-func (c *Circuit) voltageV(currentA float64, g *Unknowns) (voltageV, slopeV float64) {
-	voltageV, slopeV = c.VoltageV(currentA)
+func (c *Circuit) voltageV(r *Row, g *Unknowns) (voltageV, slopeV float64) {
+	voltageV, slopeV = c.VoltageV(r.CurrentA)
+	if c.shape.Shifted {
+		moreV, moreSlopeV := c.shape.ShiftV(&c.u, c.SurfaceSoC(), r.TemperatureC, g)
+		voltageV, slopeV = voltageV+moreV, slopeV+moreSlopeV
+	}
 	if c.shape.Splined {
 		moreV, moreSlopeV := c.shape.CorrectionV(&c.u, c.SurfaceSoC(), g)
 		voltageV, slopeV = voltageV+moreV, slopeV+moreSlopeV
@@ -81,7 +102,7 @@ func (c *Circuit) voltageV(currentA float64, g *Unknowns) (voltageV, slopeV floa
 // NextWith, but the two do not mix, as it carries no derivatives.
 func (c *Circuit) Next(r *Row) float64 {
 	c.step(r)
-	voltageV, _ := c.voltageV(r.CurrentA, nil)
+	voltageV, _ := c.voltageV(r, nil)
 	return voltageV
 }
 
@@ -89,7 +110,7 @@ func (c *Circuit) Next(r *Row) float64 {
 func (c *Circuit) NextWith(r *Row, g *Unknowns) float64 {
 	fallBefore := c.Fall()
 	c.step(r)
-	voltageV, slopeV := c.voltageV(r.CurrentA, g)
+	voltageV, slopeV := c.voltageV(r, g)
 	g[SoC], g[Capacity], g[Rs] = slopeV, slopeV*c.Fall(), -c.RsOhm*c.Factors.Rs*r.CurrentA
 	for n := range c.cell.Pairs {
 		w, per, ohm := &c.Currents[n], &c.pairs[n], c.Pairs[n].RtOhm
@@ -109,14 +130,6 @@ func (c *Circuit) NextWith(r *Row, g *Unknowns) float64 {
 		c.throughHysteresis(g)
 	}
 	return voltageV
-}
-
-// Faded ends a decay before it reaches the subnormal numbers, which are slow.
-func Faded(x float64) float64 {
-	if math.Abs(x) < 1e-30 {
-		return 0
-	}
-	return x
 }
 
 // throughFactors adds what acts by way of the table and the activation energies. The
@@ -143,7 +156,7 @@ func (c *Circuit) throughFactors(fall float64, g *Unknowns) {
 			continue
 		}
 		for k := range size {
-			per.knots[k] = Faded(kept * per.knots[k])
+			per.knots[k] = kalman.Flushed(kept * per.knots[k])
 		}
 		if n == 0 {
 			c.share(table.RtFactor, perTarget, per.knots[:])
@@ -181,7 +194,7 @@ func (c *Circuit) throughDiffusion(slopeV float64, g *Unknowns) {
 // throughHysteresis rests on the lag's ratio being the rate times the charge over Q.
 func (c *Circuit) throughHysteresis(g *Unknowns) {
 	h, volts := &c.Branch, c.cell.Hysteresis.VoltageV
-	c.perLogRate = Faded(h.PerValue()*c.perLogRate - h.PerLogTau())
+	c.perLogRate = kalman.Flushed(h.PerValue()*c.perLogRate - h.PerLogTau())
 	g[HysteresisV], g[HysteresisRate] = volts*h.Value, volts*c.perLogRate
 	g[Capacity] -= g[HysteresisRate]
 }

@@ -18,7 +18,7 @@ func richLog(t *testing.T) (*Shape, *Log, []int) {
 	if err != nil || other != nil {
 		t.Fatal(err, other)
 	}
-	s := &Shape{Knots: []float64{0.2, 0.55, 0.6, 0.9}, Energies: true, Splined: true, Smoothed: smoothed, Cell: plant.Cell{
+	s := &Shape{Knots: []float64{0.2, 0.55, 0.6, 0.9}, Energies: true, Shifted: true, Splined: true, Smoothed: smoothed, Cell: plant.Cell{
 		OCV: ocv, CapacityAh: 0.23, RsOhm: 0.083, Pairs: []plant.RC{{RtOhm: 0.027, TauS: 13}, {RtOhm: 0.019, TauS: 71}},
 		DischargeEfficiency: 0.99, ChargeEfficiency: 0.97, DiffusionS: 370, Hysteresis: plant.Hysteresis{VoltageV: 0.011, Rate: 23},
 		Activation: plant.Activation{ReferenceC: 21},
@@ -37,6 +37,9 @@ func richLog(t *testing.T) (*Shape, *Log, []int) {
 		for k := range s.Knots {
 			draw(Knot(of, k), 0.4)
 		}
+	}
+	for k := range 2 * ShiftKnots {
+		draw(Entropy+k, 0.01)
 	}
 	draw(Smear, 0.5)
 	for k := range Splines {
@@ -58,7 +61,14 @@ func voltages(s *Shape, l *Log, volts []float64) {
 }
 
 func TestEveryDerivativeAgainstDifferences(t *testing.T) {
+	for _, law := range plant.HysteresisLaws() {
+		t.Run(string(law), func(t *testing.T) { derivativesAgainstDifferences(t, law) })
+	}
+}
+
+func derivativesAgainstDifferences(t *testing.T, law plant.HysteresisLaw) {
 	s, l, places := richLog(t)
+	s.Cell.HysteresisLaw = law
 	for _, place := range places {
 		want := mat.NewDense(len(l.Rows), 1, nil)
 		fd.Jacobian(want, func(volts, x []float64) {

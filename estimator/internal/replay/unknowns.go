@@ -33,9 +33,12 @@ const (
 
 	energies = Branch + 1 // see Energy
 	knots    = energies + Diffusion - Rs + 1
+	// Entropy and Cold are the first of the volts at each knot of the two terms of [Shape.ShiftV].
+	Entropy = knots + (1+plant.MaxPairs)*MaxKnots
+	Cold    = Entropy + ShiftKnots
 	// Smear is how far the OCV has gone from the cell's curve to a smoothed one, and
 	// OCV the first of the volts that each spline adds.
-	Smear = knots + (1+plant.MaxPairs)*MaxKnots
+	Smear = Cold + ShiftKnots
 	OCV   = Smear + 1
 	Size  = OCV + Splines
 )
@@ -66,6 +69,8 @@ type Shape struct {
 	Knots []float64
 	// Energies makes the activation energies unknowns too.
 	Energies bool
+	// Shifted does the same for the OCV's change with temperature.
+	Shifted bool
 	// Splined lets the splines correct the OCV, and Smoothed is the curve at a Smear of 1.
 	Splined  bool
 	Smoothed *plant.OCV
@@ -95,7 +100,7 @@ func (s *Shape) Resistances() []int {
 	return places
 }
 
-// With returns the cell that u describes, but for the correction of its OCV.
+// With returns the cell that u describes, but for the correction and the shift of its OCV.
 func (s *Shape) With(u *Unknowns) plant.Cell {
 	c := s.Cell
 	c.CapacityAh, c.RsOhm, c.Pairs = math.Exp(u[Capacity]), math.Exp(u[Rs]), slices.Clone(c.Pairs)
@@ -106,7 +111,7 @@ func (s *Shape) With(u *Unknowns) plant.Cell {
 		c.DiffusionS = math.Exp(u[Diffusion])
 	}
 	if c.Hysteresis.VoltageV > 0 {
-		c.Hysteresis = plant.Hysteresis{VoltageV: math.Exp(u[HysteresisV]), Rate: math.Exp(u[HysteresisRate])}
+		c.Hysteresis.VoltageV, c.Hysteresis.Rate = math.Exp(u[HysteresisV]), math.Exp(u[HysteresisRate])
 	}
 	if s.Energies {
 		c.Activation = s.activation(u)
@@ -146,4 +151,20 @@ func (u *Unknowns) CopyPair(pair int, from *Unknowns, other int) {
 		u[place(pair)], u[Energy(place(pair))] = from[place(other)], from[Energy(place(other))]
 	}
 	copy(u[Knot(Rt(pair), 0):], from[Knot(Rt(other), 0):][:MaxKnots])
+}
+
+// Nudge moves one of a plain circuit's unknowns in a model.
+func Nudge(m *plant.Model, place int, by float64) {
+	switch pair := (place - pairs) / 2; place {
+	case SoC:
+		m.SoC += by
+	case Capacity:
+		m.PerAh *= math.Exp(-by)
+	case Rs:
+		m.RsOhm *= math.Exp(by)
+	case Rt(pair):
+		m.Pairs[pair].RtOhm *= math.Exp(by)
+	default:
+		m.Pairs[pair].TauS *= math.Exp(by)
+	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hessim/hessim/ems"
 	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/plant"
 )
 
 // environment holds variables that any language can read: numbers parted by spaces.
@@ -51,6 +52,7 @@ func (e *environment) setCircuit(m *estimator.Model) {
 	e.set("EXTRA_TAU_S", tausS...)
 	e.set("HYSTERESIS_V", m.Hysteresis.VoltageV)
 	e.set("HYSTERESIS_RATE", m.Hysteresis.Rate)
+	*e = append(*e, "HESSIM_HYSTERESIS_LAW="+string(cmp.Or(m.HysteresisLaw, plant.ExponentialHysteresis)))
 	e.set("DIFFUSION_S", m.DiffusionS)
 	t, a, shift := &m.Table, &m.Activation, &m.OCVShift
 	e.set("TABLE_SOC", t.SoC...)

@@ -35,6 +35,7 @@ func mendSensors(p *scenarios.Plan) {
 func mendModel(p *scenarios.Plan) {
 	c, m := &p.Pack.Cell, &p.Estimator.Model
 	c.Pairs = append([]plant.RC{c.Pairs[0]}, m.ExtraPairs...)
+	c.HysteresisLaw = m.HysteresisLaw
 	c.OCV, c.Hysteresis, c.DischargeEfficiency, c.ChargeEfficiency = m.OCV, m.Hysteresis, m.DischargeEfficiency, m.ChargeEfficiency
 	c.Table, c.Activation, c.OCVShift, c.DiffusionS, m.ErrorV = m.Table, m.Activation, m.OCVShift, m.DiffusionS, 0
 }

@@ -1,0 +1,70 @@
+//go:build long
+
+package lab
+
+import (
+	"flag"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/hessim/hessim/plant"
+	"github.com/hessim/hessim/scenarios"
+)
+
+var update = flag.Bool("update", false, "fit the built-in cells again")
+
+var plettWhole = recipe{plett, "dyn_m25c dyn_m15c dyn_5c dyn_25c dyn_45c", lfpSlow + " c30_discharge_m25c c30_discharge_m15c"}
+
+// withTemperatureOf gives a cell that was fitted at one temperature the changes of another, at half
+// charge: that of the resistance over a second to Rs, that of the rest to the pairs, and that of the OCV.
+func withTemperatureOf(own, donor *Fitting) *Fitting {
+	ohms := func(temperatureC float64) (fast, slow float64) {
+		m := plant.NewModel(&donor.model, 0.5)
+		m.Locate(temperatureC)
+		fast = m.RsOhm * m.Factors.Rs
+		for n, rc := range donor.model.Pairs {
+			ohm, left := rc.RtOhm*m.Factors.Rt[n], math.Exp(-1/(rc.TauS*m.Factors.Tau[n]))
+			fast, slow = fast+ohm*(1-left), slow+ohm*left
+		}
+		return fast, slow
+	}
+	f := *own
+	f.Scenario = own.Scenario.Clone()
+	b := &f.Scenario.Battery
+	from, points := b.Table, len(b.Table.SoC)
+	b.OCVShift, b.Table = donor.Scenario.Battery.OCVShift, plant.Table{SoC: from.SoC, TemperatureC: []float64{-25, -15, -5, 5, 15, 25, 35, 45}}
+	statedFast, statedSlow := ohms(b.AmbientC)
+	rows := func(factors []float64, ratio func(fast, slow float64) float64) (all []float64) {
+		for list := range slices.Chunk(factors, points) {
+			for _, temperatureC := range b.Table.TemperatureC {
+				for _, factor := range list {
+					all = append(all, figures(factor*ratio(ohms(temperatureC)), 3))
+				}
+			}
+		}
+		return all
+	}
+	ofPairs := func(_, slow float64) float64 { return slow / statedSlow }
+	b.Table.RsFactor = rows(from.RsFactor, func(fast, _ float64) float64 { return fast / statedFast })
+	b.Table.RtFactor, b.Table.ExtraRtFactor = rows(from.RtFactor, ofPairs), rows(from.ExtraRtFactor, ofPairs)
+	return &f
+}
+
+// A built-in cell is its heading, and then what hessim fit writes.
+func TestLongBuiltInCellsAreFitted(t *testing.T) {
+	for name, f := range map[string]*Fitting{"lg-hg2": lgSplit.fit(t), "a123-lfp": withTemperatureOf(a123Both.fit(t), plettWhole.fit(t))} {
+		if *update {
+			heading, _, _ := strings.Cut(string(must(scenarios.BuiltinText(name))), "# A cell from hessim fit")
+			must(0, os.WriteFile("../builtin/"+name+".toml", append([]byte(heading), f.TOML()...), 0o666))
+			continue
+		}
+		shipped, fresh := &load(name).Battery, &f.Scenario.Battery
+		near(t, name+": Rs", shipped.RsOhm, fresh.RsOhm, 0.02*fresh.RsOhm)
+		near(t, name+": its first factor", shipped.Table.RsFactor[0], fresh.Table.RsFactor[0], 0.05*fresh.Table.RsFactor[0])
+		near(t, name+": OCV", shipped.OCV.VoltageV[60], fresh.OCV.VoltageV[60], 0.001)
+		near(t, name+": misfit", shipped.Misfit.OCVV, fresh.Misfit.OCVV, 0.0005)
+	}
+}
