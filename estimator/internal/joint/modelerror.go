@@ -69,6 +69,10 @@ func (e *ModelError) start(f *Filter) {
 	k, c, t := &f.Kalman, f.c, &tuning.Of
 	e.Sizes = SizesOf(c)
 	sigmaV, kept := t.CurveShare*c.ErrorV, math.Exp(-1/t.CurveSoC/(curveKnots-1))
+	if c.Cell.HysteresisLaw != plant.LinearHysteresis {
+		// Under the exponential law h depends on the braking, so a fit on one duty leaves part of it in the curve.
+		sigmaV = math.Hypot(sigmaV, t.GapShare*c.Cell.Hysteresis.VoltageV)
+	}
 	e.CurveAt = k.Add(0, sigmaV)
 	for range curveKnots - 1 {
 		at := k.Add(0, sigmaV*math.Sqrt(1-kept*kept))

@@ -90,6 +90,8 @@ type Constants struct {
 	CountSoC float64
 	// Over a whole discharge each resistance wanders by Wander times its share.
 	Wander float64
+	// The further pairs of a fitted cell keep their time constants to FittedTauSpread. Looser, they trade against the SoC.
+	FittedTauSpread float64
 	// Wear raises all resistances together: WearShare of each pair's variance is common to them.
 	// Rs has WearRs times its spread in common, as a poor contact can triple it.
 	WearShare, WearRs float64
@@ -134,9 +136,9 @@ var Of = Constants{
 	FullShiftSoC: 0.002, EmptyShiftSoC: 0.014, ShiftLengthSoC: 0.1, RoughSoC: 0.008, EndBendV: 40,
 	LoadS: 30, SlowLoadSize: 1.5, SustainedS: 400,
 	LeastShare: 0.02, UnfittedFast: 0.04, UnfittedSlow: 0.15, PlateauSlopeV: 0.4, PlateauSlow: 0.35,
-	GapShare: 0.4, UsualGapV: 0.015, PlateauGapV: 0.05, UsualRate: 10,
+	GapShare: 0.5, UsualGapV: 0.015, PlateauGapV: 0.05, UsualRate: 10,
 	StartBranch: -0.6, BranchSigma: 0.4, PastC: 0.25, PastShare: 0.5, CountSoC: 0.005,
-	Wander: 3, WearShare: 0.85, WearRs: 1.5, OutsideK: 10, SkewShare: 0.3, GlitchSigmas: 6,
+	Wander: 3, FittedTauSpread: 0.1, WearShare: 0.7, WearRs: 1.5, OutsideK: 10, SkewShare: 0.3, GlitchSigmas: 6,
 
 	NarrowSpread: 0.35, RoughSpread: 0.25, SettledSpread: 0.1, ReplaySamples: 32768, SmootherStepSoC: 0.2,
 	UnmodelledTaus: [3]float64{5, 12, 30}, UnmodelledRates: [2]float64{25, 70},
