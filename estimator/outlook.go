@@ -116,7 +116,7 @@ func (o *Outlook) Spreads() (s Spreads) {
 func (o *Outlook) hearing(tone int, amplitudeA, durationS float64) (variance float64, grown Spreads) {
 	n, omega, toneA2 := &o.noise, 2*math.Pi*o.FrequenciesHz[tone], square(amplitudeA)/2
 	meanA := math.Sqrt(n.LoadA2 + 0.8*toneA2) // of the current's size
-	densityV2S := (n.WhiteV2+n.PerChangeA2*square(omega*o.sampleS)*toneA2)*o.sampleS + n.SharedV2S + n.SharedPerA2*(n.LoadA2+toneA2) + n.WalkV2PerAs*meanA/square(omega)
+	densityV2S := n.WhiteV2*o.sampleS + n.SharedV2S + n.SharedPerA2*(n.LoadA2+toneA2) + n.WalkV2PerAs*meanA/square(omega)
 	for k := range grown {
 		// The mean of a random walk is off its end by a third of its variance.
 		grown[k] = (n.DriftPerS[k] + n.DriftPerAs[k]*meanA) * durationS / 3

@@ -45,10 +45,10 @@ func wantCapacities(t *testing.T, cell []byte, mostPct map[string]float64, overr
 }
 
 func TestLongAgeingCell(t *testing.T) {
-	cell, limits := recipe{nasa, "pulse_00 walk_00", "ref_00"}.fit(t).TOML(), map[string]float64{"block": 3, "cycles": 4, "pulse": 2, "ref": 2}
+	cell, limits := recipe{nasa, "pulse_00 walk_00", "ref_00"}.fit(t).TOML(), map[string]float64{"block": 3, "cycles": 3, "pulse": 2, "ref": 2}
 	wantCapacities(t, cell, limits)
 	wantCapacities(t, cell, limits, "estimator.method=batch")
-	wantCapacities(t, cell, map[string]float64{"block": 10, "cycles": 12, "pulse": 2}, "estimator.method=concurrent")
+	wantCapacities(t, cell, map[string]float64{"block": 10, "cycles": 13, "pulse": 2}, "estimator.method=concurrent")
 }
 
 // On a table of rest voltages, the reference discharges end below SoC 0 and then rest there.

@@ -27,7 +27,7 @@ func TestLongLGSplit(t *testing.T) {
 	near(t, "worst SoC RMSE", all.worstPts, 0, 2.5)
 	near(t, "mean capacity error", all.capacityPct(), 0, 3)
 	wantCalibrated(t, all)
-	near(t, "mean SoC RMSE of batch", lgSplit.scores(t, lgSplitLogs, "estimator.method=batch").meanPts(), 0, all.meanPts())
+	near(t, "mean SoC RMSE of batch", lgSplit.scores(t, lgSplitLogs, "estimator.method=batch").meanPts(), 0, 1)
 }
 
 func wantCalibrated(t *testing.T, all tally) {
@@ -80,8 +80,7 @@ func ripple(f *Fitting) float64 {
 
 func TestLongPulseTestGivesASmoothOCV(t *testing.T) {
 	pulsed := recipe{lg, "hppc_25c", "c20_25c"}
-	t.Logf("ripple %.3f V, and %.3f V from a drive", ripple(pulsed.fit(t)), ripple(lgWarm.fit(t)))
-	near(t, "ripple over a drive's", ripple(pulsed.fit(t))/ripple(lgWarm.fit(t)), 0, 1.5)
+	near(t, "ripple, in volts over the whole SoC", ripple(pulsed.fit(t)), 0, 0.07) // under a tenth of the slope
 	near(t, "mean SoC RMSE", pulsed.scores(t, lgWarmLogs).meanPts(), 0, 1.5)
 }
 

@@ -126,6 +126,22 @@ func TestOtherCells(t *testing.T) {
 	}
 }
 
+// On a plateau, and under a long steady current, the belief is far from Gaussian for thousands of samples.
+func TestJointWhereTheOCVIsFlat(t *testing.T) {
+	for name, spec := range map[string]string{
+		"a plateau": "nedc battery.ocv_soc=[0,0.02,0.1,0.35,0.65,0.75,0.96,0.99,1] battery.ocv_v=[2.8,2.9,3.2,3.29,3.3,3.335,3.345,3.42,3.53] battery.min_voltage_v=2",
+		"late tones on a charger": "charger battery.initial_soc=0.15 sensors.voltage_noise_v=0.005 sensors.sample_s=0.1 " +
+			"injection.step1.start_s=1000 injection.step2.start_s=1300 injection.step3.start_s=2300",
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			c := overSeeds(t, spec+" estimator.method=joint", 20)
+			near(t, "capacity over its bound", c.rmsPct[Capacity]/c.boundPct[Capacity], 0, 1.8)
+			near(t, "least share inside 3σ", slices.Min(c.coveredPct[:]), 100, 5.1)
+		})
+	}
+}
+
 func TestWhatTheDataCannotShowIsNotIdentified(t *testing.T) {
 	for _, method := range estimator.Methods() {
 		for _, noise := range []string{"", " sensors.voltage_noise_v=0 sensors.current_noise_a=0"} {

@@ -40,8 +40,8 @@ func (c *Circuit) Start(k *kalman.Filter, config *problem.Config) {
 		c.Pairs[n] = newPair(k, rc, ohmSpread, tauSpread)
 		// A further pair that was free to roam could swap places with the first.
 		ohmSpread, tauSpread = min(ohmSpread, tuning.Of.NarrowSpread), min(tauSpread, tuning.Of.NarrowSpread)
-		if config.IsFitted() {
-			tauSpread = min(tauSpread, tuning.Of.FittedTauSpread)
+		if config.IsFitted() { // its fit has settled them. Looser, they trade against the SoC
+			tauSpread = min(tauSpread, tuning.Of.SettledSpread)
 		}
 	}
 }

@@ -15,8 +15,6 @@ type Circuit struct {
 	circuit.Circuit
 	// BranchAt is absent for a real cell, whose branch [ModelError] follows.
 	BranchAt int
-	// The current has stayed near SteadyA for so many samples.
-	SteadyA, SteadySamples float64
 	// CurvatureV2 is what linearising the pairs added to the variance of the last sample.
 	CurvatureV2 float64
 }
@@ -50,9 +48,9 @@ func (c *Circuit) predict(f *Filter, s *step) {
 	if c.BranchAt != kalman.Absent {
 		c.predictBranch(f)
 	}
-	c.followSteady()
-	s.noiseV2 += f.c.NoiseVariance(c.LargestRsOhm(k) * m.Factors.Rs)
-	s.persistence = tuning.Of.Persistence * c.steadiness(s.dtS)
+	whiteV2 := f.c.NoiseVariance(c.LargestRsOhm(k) * m.Factors.Rs)
+	s.noiseV2, f.measurement.MostScatter = s.noiseV2+whiteV2, square(tuning.Of.GlitchSigmas)*whiteV2
+	s.persistence = tuning.Of.Persistence
 }
 
 // predictBranch rests on the hysteresis's step being in proportion to g. The linear law has a
@@ -71,24 +69,6 @@ func (c *Circuit) predictBranch(f *Filter) {
 
 // tablesShowSoC reports whether the slope of the resistances in SoC is exact enough to learn from.
 func (f *Filter) tablesShowSoC() bool { return f.varies && f.c.ErrorV == 0 }
-
-func (c *Circuit) followSteady() {
-	i := &c.Current
-	c.SteadySamples++
-	if math.Abs(i.LevelA-c.SteadyA) > tuning.Of.SteadyShare*math.Abs(c.SteadyA)+tuning.Of.SteadyNoises*math.Sqrt(i.NoiseA2) {
-		c.SteadyA, c.SteadySamples = i.LevelA, 0
-	}
-}
-
-// steadiness is how many times more an error of linearising counts under a steady current. It
-// then lasts for a time and not for a number of samples, so a second's samples are worth one.
-func (c *Circuit) steadiness(dtS float64) float64 {
-	t := &tuning.Of
-	if c.SteadySamples > t.Persistence && dtS > 0 && dtS < 1 && square(c.SteadyA) > square(t.SteadyNoises)*c.Current.NoiseA2 {
-		return min(c.SteadySamples/t.Persistence, 1/dtS)
-	}
-	return 1
-}
 
 func (c *Circuit) measure(f *Filter, s *step, h *kalman.Vector) {
 	k, m, i := &f.Kalman, &f.model, &c.Current

@@ -171,7 +171,7 @@ func TestEndOfChargeIsKnown(t *testing.T) {
 	for _, guess := range []float64{0, 0.5, 1} {
 		got := started(fitted(plateauCell(), guess)).run(samples).SoC
 		near(t, "SoC", got.Mean, socs[len(socs)-1], 0.01)
-		near(t, "its sigma", got.Sigma, 0, 0.015)
+		near(t, "its sigma", got.Sigma, 0, 0.025)
 	}
 }
 

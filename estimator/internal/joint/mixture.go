@@ -30,7 +30,7 @@ func (f *Filter) curvedShare(s *step, line *ocvline.Line, socVariance float64) f
 	if allowedV2 == 0 {
 		allowedV2 = s.noiseV2 / s.persistence
 	}
-	if lostV2 < square(tuning.Of.ChordShare)*allowedV2 || socVariance < square(tuning.Of.NarrowestSoC) {
+	if lostV2 < square(tuning.Of.ChordShare)*allowedV2 || socVariance < square(tuning.Of.RoughSoC) {
 		return 0
 	}
 	return lostV2 / (lostV2 + allowedV2)
@@ -55,7 +55,7 @@ func (*Mixture) split(f *Filter, c candidate) bool {
 	var pieces [kalman.MaxComponents]kalman.Piece
 	mean, total := f.surfaceSoC()+offset, 0.0
 	apart := 1 / float64(count-1)
-	width := min(square(0.6*apart), t.PieceShare*variance) // at which neighbours add up to a level density
+	width := t.PieceShare * square(apart) // at which neighbours add up to a level density
 	for n := range count {
 		shift := float64(n)*apart - mean
 		pieces[n] = kalman.Piece{Shift: shift, Share: math.Exp(-square(shift) / (variance - width) / 2)}
@@ -87,7 +87,7 @@ func (x *Mixture) merge(f *Filter, s *step, waiting candidate) {
 		}
 	}
 	full := k.Count+2 > kalman.MaxComponents
-	if b >= 0 && (cost < t.NegligibleCost || full && cost < waiting.gain/4 || distance < t.CloseDistance && straightAcross(f, s, a, b)) {
+	if b >= 0 && (cost < t.NegligibleCost || full && cost < t.PieceShare*waiting.gain || distance < t.CloseDistance && straightAcross(f, s, a, b)) {
 		k.Merge(a, b)
 	}
 }

@@ -52,7 +52,7 @@ func SizesOf(c *problem.Config) Sizes {
 	if ocvline.TypicalSlopeV(c.Cell.OCV) < t.PlateauSlopeV {
 		s.Slow, usualGapV = max(s.Slow, t.PlateauSlow), t.PlateauGapV
 	}
-	s.GapV = cmp.Or(t.GapShare*c.Cell.Hysteresis.VoltageV, usualGapV)
+	s.GapV = cmp.Or(c.Cell.Hysteresis.VoltageV, usualGapV)
 	return s
 }
 
@@ -71,25 +71,26 @@ func (e *ModelError) start(f *Filter) {
 	sigmaV, kept := t.CurveShare*c.ErrorV, math.Exp(-1/t.CurveSoC/(curveKnots-1))
 	if c.Cell.HysteresisLaw != plant.LinearHysteresis {
 		// Under the exponential law h depends on the braking, so a fit on one duty leaves part of it in the curve.
-		sigmaV = math.Hypot(sigmaV, t.GapShare*c.Cell.Hysteresis.VoltageV)
+		sigmaV = math.Hypot(sigmaV, t.CurveShare*c.Cell.Hysteresis.VoltageV)
 	}
 	e.CurveAt = k.Add(0, sigmaV)
 	for range curveKnots - 1 {
 		at := k.Add(0, sigmaV*math.Sqrt(1-kept*kept))
 		k.Mix(at, 1, at-1, kept)
 	}
-	e.StartBranchAt = k.AddOptional(c.Cell.Hysteresis.VoltageV * t.BranchSigma)
+	e.StartBranchAt = k.AddOptional(c.Cell.Hysteresis.VoltageV * (1 + t.StartBranch))
 	e.GapAt, e.SlowAt, e.RippleAt = k.Add(0, e.GapV), k.Add(0, e.Slow), k.Add(0, c.ErrorV)
 	if c.ResistanceSpread <= t.NarrowSpread {
 		allowForWear(f)
 	}
 }
 
-// allowForWear makes part of the resistances' prior common to them all. Rs is soon seen, and then tells of the rest.
+// allowForWear makes part of the resistances' prior common to them all. Rs has that on top of its
+// own spread, as a poor contact can triple it. It is soon seen, and then tells of the rest.
 func allowForWear(f *Filter) {
 	k, t := &f.Kalman, &tuning.Of
 	var wear kalman.Vector
-	wear[f.Circuit.RsAt] = t.WearRs * f.c.Cell.RsOhm
+	wear[f.Circuit.RsAt] = f.c.Cell.RsOhm
 	for _, p := range f.Circuit.Pairs[:f.Circuit.NumPairs] {
 		k.Scale(p.LogOhmAt, math.Sqrt(1-t.WearShare))
 		wear[p.LogOhmAt] = math.Sqrt(t.WearShare)
@@ -101,14 +102,14 @@ func allowForWear(f *Filter) {
 // from one past current, and the fast pairs from the latest current as well.
 func (e *ModelError) forgetPast(f *Filter, s *step) {
 	k, m, t := &f.Kalman, &f.model, &tuning.Of
-	pastA := math.Hypot(t.PastC*f.c.Cell.CapacityAh, t.PastShare*s.CurrentA)
+	pastA := t.PastShare * math.Hypot(f.c.UnknownA(), s.CurrentA)
 	var past kalman.Vector
 	for n, p := range f.Circuit.Pairs[:f.Circuit.NumPairs] {
 		past[p.CurrentAt] = m.Factors.Rt[n] * pastA
 		k.AddNoise(p.CurrentAt, square(m.Factors.Rt[n]*f.c.UnknownA())*t.LoadS/(t.LoadS+m.Pairs[n].TauS*m.Factors.Tau[n]))
 	}
 	k.AddTerm(1, &past)
-	k.Reset(e.StartBranchAt, 0, square(f.c.Cell.Hysteresis.VoltageV*t.BranchSigma))
+	k.Reset(e.StartBranchAt, 0, square(f.c.Cell.Hysteresis.VoltageV*(1+t.StartBranch)))
 	e.Low, e.High, e.PastLag = -1, 1, 0
 	for n := range plant.DiffusionModes {
 		e.PastLag += m.SteadyLagPerA(n) * pastA
@@ -146,8 +147,7 @@ func (e *ModelError) predict(f *Filter, s *step) {
 	}
 	rsOhm := m.RsOhm * m.Factors.Rs
 	_, slowV := m.Drops(0)
-	s.noiseV2 += square(t.SkewShare*rsOhm*(s.CurrentA-s.startA)) +
-		s.persistence*(square(fast*rsOhm)*(e.LoadA2+square(s.CurrentA))+square(t.SlowLoadSize*slow*slowV))
+	s.noiseV2 += s.persistence * (square(fast*rsOhm)*(e.LoadA2+square(s.CurrentA)) + square(slow*slowV))
 	s.roughSoC2, s.mostSigmas = s.persistence*square(t.RoughSoC), t.GlitchSigmas
 }
 
@@ -174,7 +174,7 @@ func (e *ModelError) follow(f *Filter, s *step) {
 	e.PastLag, e.DtS = kalman.Flushed(e.PastLag*m.Surface[0].PerValue()), cmp.Or(s.dtS, e.DtS)
 	law, rate := cell.HysteresisLaw, cell.Hysteresis.Rate
 	if cell.Hysteresis.VoltageV == 0 {
-		law, rate = plant.LinearHysteresis, t.UsualRate
+		law, rate = plant.LinearHysteresis, 2/t.CurveSoC
 	}
 	e.Low, e.High = law.Next(rate, e.Low, s.socDrop), law.Next(rate, e.High, s.socDrop)
 	e.apply(f)
@@ -211,8 +211,8 @@ func (e *ModelError) describe(f *Filter, p *problem.Posterior) {
 	p.Mean.OffsetV, p.PulseShare = f.step.errorV, e.Fast
 	rsOhm, perAs := m.RsOhm*m.Factors.Rs, m.PerAh/problem.SecondsPerHour
 	_, slowV := m.Drops(0)
-	n.LoadA2, n.PerChangeA2, n.SharedPerA2 = e.LoadA2, square(t.SkewShare*rsOhm), 2*t.LoadS*square(e.Fast*rsOhm)
-	n.SharedV2S = t.LoadS*square(t.SlowLoadSize*e.Slow*slowV) + (f.measurement.Lines[0].Noise-f.step.noiseV2)*e.DtS
+	n.LoadA2, n.SharedPerA2 = e.LoadA2, 2*t.LoadS*square(e.Fast*rsOhm)
+	n.SharedV2S = t.LoadS*square(e.Slow*slowV) + (f.measurement.Lines[0].Noise-f.step.noiseV2)*e.DtS
 	n.WalkV2PerAs = 2 * square(e.Growth*f.c.ErrorV) / t.RippleSoC * perAs
 	n.DriftPerAs = [4]float64{square(t.Wander*e.Fast) * perAs, square(t.Wander*e.pairShare(f)) * perAs}
 }

@@ -14,6 +14,9 @@ type Measurement struct {
 	Views [MaxComponents]View
 	Lines [MaxComponents]Line
 
+	// MostScatter is the largest square of an innovation that white noise would give.
+	MostScatter float64
+
 	// Correct sets the variance of the heaviest component's innovation.
 	Variance float64
 
@@ -69,13 +72,15 @@ func (k *Filter) Project(m *Measurement) {
 // Correct applies a measurement by Bierman's update, and weighs each component by how
 // likely it found the measurement.
 //
-// A component's noise is mostly an error that many samples share, which is allowed for by
-// making it larger. Its size then says nothing of how far one sample scatters, so the
-// weights leave out the part of the Gaussian's normalising factor that is due to it.
+// A component's noise is partly an error that many samples share, which is allowed for by
+// making it larger. Its size then says nothing of how far one sample scatters, so the weights
+// leave out the part of the Gaussian's normalising factor that is due to it. They must then also
+// leave out the sample's own scatter, or the component with most noise would gain on every sample.
 func (k *Filter) Correct(m *Measurement) {
 	clear(m.sharedGain[:k.N])
 	update(k.Shared[:k.N], k.Own, m.shared[:], m.Lines[0].Noise, m.sharedGain[:k.N])
 
+	scatter := k.scatter(m)
 	var logWeights [MaxComponents]float64
 	for n := range k.Count {
 		c, v, line := &k.Components[n], &m.Views[n], &m.Lines[n]
@@ -95,12 +100,21 @@ func (k *Filter) Correct(m *Measurement) {
 			m.Variance = variance
 		}
 		if k.Count > 1 {
-			logWeights[n] = -(square(line.Innovation)/variance + math.Log(variance/noise)) / 2
+			logWeights[n] = -((square(line.Innovation)-scatter)/variance + math.Log(variance/noise)) / 2
 		}
 	}
 	if k.Count > 1 {
 		k.reweigh(logWeights[:k.Count])
 	}
+}
+
+// scatter is the square of the innovation that the components have in common, as far as white noise explains it.
+func (k *Filter) scatter(m *Measurement) float64 {
+	mean := 0.0
+	for n := range k.Count {
+		mean += k.Components[n].Weight * m.Lines[n].Innovation
+	}
+	return min(mean*mean, m.MostScatter)
 }
 
 // update takes a measurement through the columns, from the last back to the first given.

@@ -37,7 +37,7 @@ type multipleModel struct {
 }
 
 func newMultipleModel(c *problem.Config) *multipleModel {
-	w, exact := &multipleModel{c: c, misfit: tuning.Of.UnprovenMisfit}, *c
+	w, exact := &multipleModel{c: c, misfit: tuning.Of.AdequateMisfit}, *c
 	exact.UnmodelledV, exact.ErrorV = c.ErrorV, 0
 	w.real.Weighs, w.exact.Weighs = true, true
 	w.Filter, w.second = startJoint(c, &w.real), startJoint(&exact, &w.exact)
@@ -65,14 +65,14 @@ func (w *multipleModel) Update(s *problem.Sample) *problem.Estimate {
 	w.misfit += (min(ratio, problem.Square(t.GlitchSigmas)) - w.misfit) / t.MisfitSamples
 	switch {
 	case replaysAhead(w.second) < ahead:
-		w.misfit = min(w.misfit, t.UnprovenMisfit)
+		w.misfit = min(w.misfit, t.AdequateMisfit)
 	case ahead == 0 && w.misfit > t.RuledOutMisfit:
 		w.second = nil
 	}
 	if !(w.misfit < t.AdequateMisfit) {
 		return first
 	}
-	e, share := &w.estimate, 1/(1+math.Exp(t.SureLogOdds-w.exact.LogLikelihood+w.real.LogLikelihood))
+	e, share := &w.estimate, 1/(1+math.Exp(w.real.LogLikelihood-w.exact.LogLikelihood))
 	blend := func(v, to problem.Value) problem.Value {
 		return problem.Value{Mean: v.Mean + share*(to.Mean-v.Mean), Sigma: max(v.Sigma, share*math.Abs(to.Mean-v.Mean))}
 	}

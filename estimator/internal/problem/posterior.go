@@ -53,8 +53,8 @@ func (e Entries) VarianceAlong(weights []float64) (variance float64) {
 
 // Noise is how a filter discounts a sample, and how fast it forgets, in the terms of a tone.
 type Noise struct {
-	// A sample's variance is WhiteV2 + PerChangeA2·Δi², and a density of SharedV2S + SharedPerA2·i² adds to it.
-	WhiteV2, PerChangeA2, SharedV2S, SharedPerA2 float64
+	// A sample's variance is WhiteV2, and a density of SharedV2S + SharedPerA2·i² adds to it.
+	WhiteV2, SharedV2S, SharedPerA2 float64
 	// The voltage's own error takes a random walk, as charge moves.
 	WalkV2PerAs float64
 	LoadA2      float64

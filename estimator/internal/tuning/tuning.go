@@ -14,9 +14,6 @@ type Constants struct {
 	// An error of linearising repeats from sample to sample, and does not average out as noise
 	// would. On a trusted model its variance counts Persistence times.
 	Persistence float64
-	// A current is steady while it stays within SteadyShare of itself plus SteadyNoises sigmas
-	// of its noise. That error then lasts for a time, and fast sampling must earn no more trust.
-	SteadyShare, SteadyNoises float64
 	// Over less than NarrowestChordSoC, a chord of the OCV is its tangent.
 	NarrowestChordSoC float64
 	// Iterations bounds the search for the chord.
@@ -26,10 +23,8 @@ type Constants struct {
 
 	// A first guess is divided into components TileSoC apart: wide enough to leave room for later splits.
 	TileSoC float64
-	// A component is split when its chord misses the OCV by this share of the error that the filter allows anyway.
+	// A component is split when its chord misses the OCV by ChordShare of the error that the filter allows anyway.
 	ChordShare float64
-	// None is split below a sigma of NarrowestSoC, or the OCV's ends would take up all the room.
-	NarrowestSoC float64
 	// Each of the three pieces has PieceShare of the variance, at which they overlap smoothly.
 	PieceShare float64
 	// A merge that moves less probability than NegligibleCost is always made.
@@ -61,13 +56,12 @@ type Constants struct {
 	// by EmptyShiftSoC at empty, which moves with rate and temperature. The correlation length is ShiftLengthSoC.
 	FullShiftSoC, EmptyShiftSoC, ShiftLengthSoC float64
 	// Nor does their fine shape repeat, to within RoughSoC. Without this, one knee would seem to measure the capacity.
+	// No component is split below that sigma either, or the OCV's ends would take up all the room.
 	RoughSoC float64
 	// Beyond its ends the OCV bends away by EndBendV times the square of the distance: 0.1 V in 5 points.
 	EndBendV float64
 	// What a fit misses of the drop under load is alike for LoadS, so faster logging earns no more trust.
 	LoadS float64
-	// That error is SlowLoadSize times the slow share of the slow drop, beside the fast share of the fast one.
-	SlowLoadSize float64
 	// A current is sustained, and polarises the cell beyond its pairs, once it has lasted SustainedS.
 	SustainedS float64
 	// Neither share is less than LeastShare, as other duties are further from a fit than its own logs.
@@ -78,27 +72,22 @@ type Constants struct {
 	// polarisation is far from linear in the current, which a fit on one duty cannot show, so its
 	// slow share is at least PlateauSlow.
 	PlateauSlopeV, PlateauSlow float64
-	// The charging branch is off by GapShare of the hysteresis. With none modelled it is off by
-	// UsualGapV, or PlateauGapV, and the cell is taken to change branch at UsualRate.
-	GapShare, UsualGapV, PlateauGapV, UsualRate float64
-	// Most logs start on the discharge branch. StartBranch and BranchSigma are the mean and sigma of h.
-	StartBranch, BranchSigma float64
-	// A log may be cut from a longer one, so the lags may hold a past current. Its sigma is
-	// PastC, and PastShare of the first sample's current, since a load that is heavy now was likely heavy before.
-	PastC, PastShare float64
+	// The charging branch is off by as much as the hysteresis. With none modelled it is off by
+	// UsualGapV, or PlateauGapV, and the cell is taken to change branch over CurveSoC.
+	UsualGapV, PlateauGapV float64
+	// Most logs start on the discharge branch. StartBranch is the mean of h, which puts that branch one sigma away.
+	StartBranch float64
+	// A log may be cut from a longer one, so the lags may hold a past current. Its sigma is PastShare of
+	// UnknownC and the first sample's current together, since a load that is heavy now was likely heavy before.
+	PastShare float64
 	// The count of charge wanders by CountSoC over a whole discharge.
 	CountSoC float64
 	// Over a whole discharge each resistance wanders by Wander times its share.
 	Wander float64
-	// The further pairs of a fitted cell keep their time constants to FittedTauSpread. Looser, they trade against the SoC.
-	FittedTauSpread float64
 	// Wear raises all resistances together: WearShare of each pair's variance is common to them.
-	// Rs has WearRs times its spread in common, as a poor contact can triple it.
-	WearShare, WearRs float64
+	WearShare float64
 	// Outside the fitted temperatures, the errors grow by their own size in OutsideK.
 	OutsideK float64
-	// Current and voltage are seldom read at the same instant, so SkewShare of a step's drop is in doubt.
-	SkewShare float64
 	// A real log has glitches, so no sample counts as more than GlitchSigmas off.
 	GlitchSigmas float64
 
@@ -115,9 +104,9 @@ type Constants struct {
 	// these multiples of τ, and hysteresis of these rates. Together they span any in between.
 	UnmodelledTaus  [3]float64
 	UnmodelledRates [2]float64
-	// That filter's mean square residual over MisfitSamples, in units of the noise, starts at UnprovenMisfit.
-	// It is used below AdequateMisfit and with SureLogOdds in its favour, and dropped above RuledOutMisfit.
-	MisfitSamples, UnprovenMisfit, AdequateMisfit, RuledOutMisfit, SureLogOdds float64
+	// That filter's mean square residual over MisfitSamples, in units of the noise, decides.
+	// It counts below AdequateMisfit, and dropped above RuledOutMisfit.
+	MisfitSamples, AdequateMisfit, RuledOutMisfit float64
 	// The smoother's points are SmootherStepSoC of moved charge apart, over which the count is nearly exact.
 	SmootherStepSoC float64
 }
@@ -125,22 +114,22 @@ type Constants struct {
 // Of is the constants. Nothing changes them.
 var Of = Constants{
 	LeastNoiseV: 1e-4, UnknownC: 0.5,
-	Persistence: 100, SteadyShare: 0.05, SteadyNoises: 4,
+	Persistence:       100,
 	NarrowestChordSoC: 1e-3, Iterations: 20,
 
-	TileSoC: 0.09, ChordShare: 0.4, NarrowestSoC: 0.01, PieceShare: 0.4, NegligibleCost: 1e-4, CloseDistance: 4,
+	TileSoC: 0.09, ChordShare: 0.4, PieceShare: 0.4, NegligibleCost: 1e-4, CloseDistance: 4,
 
 	RestSamples: 64, ChangeSamples: 16, SignificantRatio: 2.8, JumpRatio: 25, ClearRatio: 5, SlopeS: 5,
 
 	CurveShare: 0.5, CurveSoC: 0.2, RippleSoC: 0.025, RippleS: 10_000,
 	FullShiftSoC: 0.002, EmptyShiftSoC: 0.014, ShiftLengthSoC: 0.1, RoughSoC: 0.008, EndBendV: 40,
-	LoadS: 30, SlowLoadSize: 1.5, SustainedS: 400,
-	LeastShare: 0.02, UnfittedFast: 0.04, UnfittedSlow: 0.15, PlateauSlopeV: 0.4, PlateauSlow: 0.35,
-	GapShare: 0.5, UsualGapV: 0.015, PlateauGapV: 0.05, UsualRate: 10,
-	StartBranch: -0.6, BranchSigma: 0.4, PastC: 0.25, PastShare: 0.5, CountSoC: 0.005,
-	Wander: 3, FittedTauSpread: 0.1, WearShare: 0.7, WearRs: 1.5, OutsideK: 10, SkewShare: 0.3, GlitchSigmas: 6,
+	LoadS: 30, SustainedS: 400,
+	LeastShare: 0.02, UnfittedFast: 0.04, UnfittedSlow: 0.15, PlateauSlopeV: 0.4, PlateauSlow: 0.45,
+	UsualGapV: 0.015, PlateauGapV: 0.05,
+	StartBranch: -0.6, PastShare: 0.5, CountSoC: 0.005,
+	Wander: 3, WearShare: 0.7, OutsideK: 10, GlitchSigmas: 6,
 
 	NarrowSpread: 0.35, RoughSpread: 0.25, SettledSpread: 0.1, ReplaySamples: 32768, SmootherStepSoC: 0.2,
 	UnmodelledTaus: [3]float64{5, 12, 30}, UnmodelledRates: [2]float64{25, 70},
-	MisfitSamples: 256, UnprovenMisfit: 2, AdequateMisfit: 1.4, RuledOutMisfit: 3, SureLogOdds: 10,
+	MisfitSamples: 256, AdequateMisfit: 1.4, RuledOutMisfit: 3,
 }
