@@ -40,7 +40,7 @@ func (f *Filter) drawLines(s *step) (worst candidate) {
 	k, m := &f.Kalman, &f.measurement
 	k.Project(m)
 	surfaceSoC, targetV := f.surfaceSoC(), s.VoltageV+f.model.DropV(s.CurrentA)-s.partsV-s.errorV
-	meanSlopeV2 := 0.0
+	meanSteepV2 := 0.0
 	for n := range k.Count {
 		v, weight := &m.Views[n], k.Components[n].Weight
 		u := ocvline.Update{
@@ -49,7 +49,7 @@ func (f *Filter) drawLines(s *step) (worst candidate) {
 		}
 		line, first := u.Fit(f.ocv)
 		m.Lines[n] = kalman.Line{Slope: line.SlopeV, Innovation: u.TargetV - line.VoltageV, Noise: s.noiseV2 + s.persistence*line.Variance}
-		meanSlopeV2 += weight * square(line.SlopeV)
+		meanSteepV2 += weight * f.ModelError.steepV2(line.SlopeV)
 		if gain := weight * f.curvedShare(s, &first, v.Variance); gain > worst.gain {
 			worst = candidate{n, gain}
 		}
@@ -57,7 +57,7 @@ func (f *Filter) drawLines(s *step) (worst candidate) {
 	for n := 0; s.mostSigmas > 0 && n < k.Count; n++ {
 		l, v := &m.Lines[n], &m.Views[n]
 		// No component is allowed more roughness than the mixture's mean, or a steep one could excuse any voltage.
-		l.Noise += s.roughSoC2 * min(square(l.Slope), meanSlopeV2)
+		l.Noise += s.roughSoC2 * min(f.ModelError.steepV2(l.Slope), meanSteepV2)
 		l.Noise = max(l.Noise, square(l.Innovation/s.mostSigmas)-l.Slope*(l.Slope*v.Variance+2*v.Covariance)-v.LinearVariance)
 	}
 	return worst

@@ -40,6 +40,8 @@ type Sizes struct {
 	// Fast and Slow are shares of the drop across Rs, and of the rest.
 	Fast, Slow float64
 	GapV       float64
+	// SlopeV is the OCV's typical slope.
+	SlopeV float64
 }
 
 // SizesOf returns those for a cell.
@@ -49,12 +51,16 @@ func SizesOf(c *problem.Config) Sizes {
 	if c.IsFitted() {
 		s.Fast, s.Slow = max(c.Misfit.FastPct/100, t.LeastShare), max(c.Misfit.SlowPct/100, t.LeastShare)
 	}
-	if ocvline.TypicalSlopeV(c.Cell.OCV) < t.PlateauSlopeV {
+	s.SlopeV = ocvline.TypicalSlopeV(c.Cell.OCV)
+	if s.SlopeV < t.PlateauSlopeV {
 		s.Slow, usualGapV = max(s.Slow, t.PlateauSlow), t.PlateauGapV
 	}
 	s.GapV = cmp.Or(c.Cell.Hysteresis.VoltageV, usualGapV)
 	return s
 }
+
+// steepV2 is the square of how far a slope of the OCV is above the typical one.
+func (s *Sizes) steepV2(slopeV float64) float64 { return square(max(slopeV-s.SlopeV, 0)) }
 
 // LikelyMissV is about how far the model's voltage may be from a real cell's under a drop, without the
 // filter's sigmas being too small. It is generous, as the states that take up that miss are left out of it.

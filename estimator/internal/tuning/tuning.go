@@ -55,7 +55,7 @@ type Constants struct {
 	// The curve's features shift along the SoC: by FullShiftSoC at full, which defines the count, and
 	// by EmptyShiftSoC at empty, which moves with rate and temperature. The correlation length is ShiftLengthSoC.
 	FullShiftSoC, EmptyShiftSoC, ShiftLengthSoC float64
-	// Nor does their fine shape repeat, to within RoughSoC. Without this, one knee would seem to measure the capacity.
+	// Nor does the shape of a steep stretch repeat, to within RoughSoC. Without this, one knee would seem to measure the capacity.
 	// No component is split below that sigma either, or the OCV's ends would take up all the room.
 	RoughSoC float64
 	// Beyond its ends the OCV bends away by EndBendV times the square of the distance: 0.1 V in 5 points.
