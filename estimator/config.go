@@ -49,7 +49,7 @@ type Model struct {
 	// the resistances change with charge and heat, and that the cell starts unrested.
 	ErrorV float64
 	// Misfit sizes the errors under load, by its FastPct and SlowPct. Where those are zero,
-	// round figures serve. Outside the Fitted temperatures the errors are taken to grow.
+	// round figures serve. With no Misfit the cell counts as not fitted. Outside the Fitted temperatures the errors are taken to grow.
 	Misfit plant.Misfit
 	Fitted plant.Extent
 }

@@ -29,14 +29,19 @@
 //
 // [Sequential] is that algorithm as published, and [Refined] the same steps
 // without their losses. [Concurrent] is the paper's rival. [Joint] is one filter
-// over everything, and [Batch] fits a whole log at once. A [Bound] says how well
+// over everything, and [Batch] uses a whole log at once. A [Bound] says how well
 // any of them could possibly do.
 //
 // # Real cells
 //
 // [Fit] finds a cell's OCV and circuit from its tests. No circuit is a real cell,
-// so [Model.ErrorV] tells a method how far to trust it. The joint filter then has a
-// state for each way in which the cell may differ.
+// so [Model.ErrorV] and [Model.Misfit] tell a method how far to trust it. The joint filter
+// then has a state for each way in which the cell may differ.
 //
-// An estimator is not safe for concurrent use, and allocates nothing in Update.
+// # Cost
+//
+// An estimator is not safe for concurrent use. For a fitted cell, the joint method keeps no
+// history, allocates nothing in Update, and does bounded work for each sample. If the first
+// guesses of Rt and τ are loose and the cell is not a fitted one, every method but [Sequential]
+// keeps up to 32,768 samples, and runs them again inside at most two calls of Update.
 package estimator

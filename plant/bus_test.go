@@ -89,6 +89,7 @@ func TestAnyCommandsKeepTheBalanceAndTheLimits(t *testing.T) {
 			b.CapacitanceFPerV = b.CapacitanceF * draw("per volt", 0, 0.5)
 			p.Pairs = append(p.Pairs, RC{draw("ohms", 0.001, 0.05), draw("tau", 0.1, 300)})
 			p.Hysteresis, p.Thermal, p.Ageing = Hysteresis{draw("hysteresis", 0, 0.05), 60}, Thermal{draw("heat", 1, 50), 10}, Ageing{draw("life", 1, 100), 0.55, 50, rapid.SampledFrom(Laws()).Draw(t, "law")}
+			p.HysteresisLaw = rapid.SampledFrom(HysteresisLaws()).Draw(t, "hysteresis law")
 			p.Table = Table{SoC: []float64{0, 1}, TemperatureC: []float64{0, 10}, RsFactor: []float64{2, 1, 1, 0.7}, RtFactor: []float64{3, 1, 1, 0.5}}
 			p.DiffusionS, p.Activation = draw("diffusion", 1, 5000), Activation{ReferenceC: 25, RsJPerMol: 9e3, TauJPerMol: []float64{1e4, 2e4}, DiffusionJPerMol: 2e4}
 			p.OCVShift = OCVShift{SoC: []float64{0, 1}, TemperatureC: []float64{0, 10}, VoltageV: []float64{0.03, -0.02, 0, 0.01}}

@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hessim/hessim/cycles"
+	"github.com/hessim/hessim/plant"
+	"github.com/hessim/hessim/scenarios"
 	"github.com/hessim/hessim/scenarios/sim"
 )
 
@@ -79,8 +81,25 @@ func TestFitTakesHysteresisAndAShiftFromSlowTests(t *testing.T) {
 	}}))
 	b := &f.Scenario.Battery
 	near(t, "hysteresis", b.Hysteresis.VoltageV, 0.015, 0.001)
+	if b.HysteresisLaw != plant.ExponentialHysteresis {
+		t.Errorf("the law is %s", b.HysteresisLaw)
+	}
 	near(t, "its rate", b.Hysteresis.Rate, 50, 12)
 	near(t, "shift at 0 °C and half charge", b.OCVShift.VoltageV[20], 0.02, 0.001)
+}
+
+// Each cell has a value that is at, or would be fitted beyond, the edge of what a cell file may hold.
+func TestFitWritesOnlyWhatItCanRead(t *testing.T) {
+	t.Parallel()
+	for _, cell := range []string{
+		"battery.rt_ohm=0.0003 battery.table.soc=[0.2,0.35,0.5] battery.table.rt_factor=[100.0,3,0.1]",
+		"battery.capacity_ah=5000 battery.rs_ohm=1e-5 battery.rt_ohm=1e-6 battery.table.soc=[0.0,0.5,1] battery.table.rt_factor=[3,0.1,3]",
+	} {
+		f := must(Fit(t.Context(), Tests{Dynamic: []Log{benchLog(t, benchDrive+cell)}, Slow: []Log{benchLog(t, benchSlow+cell)}}))
+		if _, err := must(scenarios.Load(save(t, "cell.toml", f.TOML()))).Prepare(); err != nil || f.VoltageRMSEV > 0.01 {
+			t.Errorf("%s: %v, with an RMSE of %g V", cell, err, f.VoltageRMSEV)
+		}
+	}
 }
 
 func TestFitCopesWithFade(t *testing.T) {

@@ -29,13 +29,18 @@ const (
 	capacitySigma, fadedSigma = 0.001, 0.1
 	// A factor changes by about this from one knot to the next, and by twice it when nearly empty.
 	knotSigma = 0.15
-	// No factor is further from 1 than this.
-	mostFactor = 20
 	// In replay.ShiftUnitK, entropy moves the OCV by about this (0.2 mV/K), and the cold by about the
 	// next. Neighbouring knots of each are so far alike.
 	entropyV, coldV, entropyAlike, coldAlike = 0.004, 0.01, 0.7, 0.98
 	// The OCV's correction is about this large, and changes by this between splines.
 	correctionV, correctionStepV, smearSigma = 0.03, 0.0012, 0.5
+)
+
+// No value leaves these ranges, which lie inside those of a cell file. No factor is further from 1 than mostFactor.
+const (
+	leastOhm, mostOhm               = 1e-6, 1e3
+	leastDiffusionS, mostDiffusionS = 1, 1e6
+	mostHysteresisV, mostFactor     = 1, 20
 )
 
 // pose states what is free, and every prior.

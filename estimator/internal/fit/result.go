@@ -84,7 +84,7 @@ func (f *fitter) describe(s *solution, r *Result) (err error) {
 	u, covariance := s.shared(), replay.Invert(s.curvature)
 	for to, from := range s.pairOrder() {
 		u.CopyPair(to, new(s.shared()), from)
-		r.Sigma.Rt[to], r.Sigma.Tau[to], r.Held[to] = s.sigma(covariance, replay.Rt(from)), s.sigma(covariance, replay.Tau(from)), s.shared()[replay.Tau(from)] == math.Log(f.slowestTauS())
+		r.Sigma.Rt[to], r.Sigma.Tau[to], r.Held[to] = s.sigma(covariance, replay.Rt(from)), s.sigma(covariance, replay.Tau(from)), s.shared()[replay.Tau(from)] == math.Log(f.slowestTauS()) && f.slowestTauS() < mostTauS
 	}
 	r.Sigma.Rs, r.Sigma.Diffusion, r.Sigma.HysteresisV = s.sigma(covariance, replay.Rs), s.sigma(covariance, replay.Diffusion), s.sigma(covariance, replay.HysteresisV)
 	if r.Cell = s.shape.With(&u); f.fitsCapacity() {

@@ -119,9 +119,14 @@ func (f *fitter) solve(s *solution) *solution {
 			hold(replay.Tau(n), math.Log(f.fastestTauS), math.Log(f.slowestTauS()))
 		}
 		if s.hysteresis {
+			hold(replay.HysteresisV, math.Inf(-1), math.Log(mostHysteresisV))
 			hold(replay.HysteresisRate, math.Log(leastRate), math.Log(mostRate))
 		}
+		if s.diffusion {
+			hold(replay.Diffusion, math.Log(leastDiffusionS), math.Log(mostDiffusionS))
+		}
 		for _, of := range s.shape.Resistances() {
+			hold(of, math.Log(leastOhm), math.Log(mostOhm))
 			for k := range s.shape.Knots {
 				hold(replay.Knot(of, k), -math.Log(mostFactor), math.Log(mostFactor))
 			}
