@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hessim/hessim/cycles"
 	"github.com/hessim/hessim/scenarios"
 	"github.com/hessim/hessim/scenarios/sim"
@@ -68,6 +70,15 @@ func TestLongLFP(t *testing.T) {
 func TestLongLFPWithNoSlowCharge(t *testing.T) {
 	recipe{a123, "dyn20_25c", "c30_discharge_25c"}.scores(t, "udds_25c")
 	recipe{a123, "udds_25c", "c30_discharge_25c"}.scores(t, "dyn20_25c")
+}
+
+// The charging branch is the discharge's moved up, which is a poor model of it. The band must allow for that.
+func TestLongLFPOnASlowCharge(t *testing.T) {
+	for _, r := range []recipe{plettWide, a123Both} {
+		log := r.between(t, "c30_charge_25c", math.Inf(1), math.Inf(-1), 0)
+		floats.AddConst(-1, log.soc) // it starts empty
+		new(tally).add(t, log.estimate(t, r.fit(t).TOML()))
+	}
 }
 
 func TestLongLFPBelowItsFit(t *testing.T) {

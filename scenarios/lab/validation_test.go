@@ -49,6 +49,7 @@ func TestLongCellFilesOfTheLastRelease(t *testing.T) {
 	near(t, "mean SoC RMSE", all.meanPts(), 0, 0.75)
 	for name := range strings.FieldsSeq("udds_25c dyn20_25c sister_highway_25c") {
 		all.add(t, a123Both.fromFull(t, name).estimate(t, released("a123-lfp")))
+		all.add(t, a123Both.cut(t, name, 0).estimate(t, released("a123-lfp")))
 	}
 }
 
@@ -126,7 +127,8 @@ func TestLongSimulationIsAsHardAsTheLog(t *testing.T) {
 			realPts, simulatedPts = append(realPts, log.estimate(t, cell).rmsePts), append(simulatedPts, log.simulated(t, cell, 20))
 		}
 		t.Logf("on %s: %.2f points on the logs, %.2f in simulation", c.dynamic, stat.Mean(realPts, nil), stat.Mean(simulatedPts, nil))
-		near(t, "log₂ of their ratio", math.Log2(stat.Mean(simulatedPts, nil)/stat.Mean(realPts, nil)), 0, 1)
+		// A simulated cell starts between the branches of its hysteresis, which on LFP is harder than a cut log.
+		near(t, "log₂ of their ratio", math.Log2(stat.Mean(simulatedPts, nil)/stat.Mean(realPts, nil)), 0.2, 1.2)
 	}
 }
 

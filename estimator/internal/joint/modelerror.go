@@ -153,7 +153,7 @@ func (e *ModelError) predict(f *Filter, s *step) {
 	}
 	rsOhm := m.RsOhm * m.Factors.Rs
 	_, slowV := m.Drops(0)
-	s.noiseV2 += s.persistence * (square(fast*rsOhm)*(e.LoadA2+square(s.CurrentA)) + square(slow*slowV))
+	s.noiseV2 += s.persistence * (square(fast*rsOhm)*(e.LoadA2+square(s.CurrentA)) + square(slow*slowV) + square(t.ChordShare*f.c.ErrorV))
 	s.roughSoC2, s.mostSigmas = s.persistence*square(t.RoughSoC), t.GlitchSigmas
 }
 
@@ -218,7 +218,7 @@ func (e *ModelError) describe(f *Filter, p *problem.Posterior) {
 	rsOhm, perAs := m.RsOhm*m.Factors.Rs, m.PerAh/problem.SecondsPerHour
 	_, slowV := m.Drops(0)
 	n.LoadA2, n.SharedPerA2 = e.LoadA2, 2*t.LoadS*square(e.Fast*rsOhm)
-	n.SharedV2S = t.LoadS*square(e.Slow*slowV) + (f.measurement.Lines[0].Noise-f.step.noiseV2)*e.DtS
+	n.SharedV2S = t.LoadS*(square(e.Slow*slowV)+square(t.ChordShare*f.c.ErrorV)) + (f.measurement.Lines[0].Noise-f.step.noiseV2)*e.DtS
 	n.WalkV2PerAs = 2 * square(e.Growth*f.c.ErrorV) / t.RippleSoC * perAs
 	n.DriftPerAs = [4]float64{square(t.Wander*e.Fast) * perAs, square(t.Wander*e.pairShare(f)) * perAs}
 }

@@ -24,6 +24,8 @@ type Constants struct {
 	// A first guess is divided into components TileSoC apart: wide enough to leave room for later splits.
 	TileSoC float64
 	// A component is split when its chord misses the OCV by ChordShare of the error that the filter allows anyway.
+	// On a real cell every component therefore has that much noise at the least. With less, at rest, one that follows
+	// the sensor closely and one that does not would be weighed by that alone.
 	ChordShare float64
 	// Each of the three pieces has PieceShare of the variance, at which they overlap smoothly.
 	PieceShare float64
