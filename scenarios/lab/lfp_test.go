@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -31,7 +32,7 @@ var (
 	a123Trials  = []trial{{recipe{a123, "dyn20_25c", lfpSlow}, "udds_25c"}, {recipe{a123, "udds_25c", lfpSlow}, "dyn20_25c"}, {a123Both, "sister_highway_25c"}}
 )
 
-func cutLog(r recipe, t *testing.T, name string) knownLog { return r.cut(t, name, 0) } //nolint:revive // as a method expression has it
+func cutLog(r recipe, t *testing.T, name string) knownLog { return r.cut(t, name, 0) }
 
 // tried scores each log, as part takes it, into a tally of its own and into that of the cell.
 func tried(t *testing.T, trials []trial, part func(recipe, *testing.T, string) knownLog, cell *tally, overrides ...string) (all tally) {
@@ -78,6 +79,13 @@ func TestLongLFPOnASlowCharge(t *testing.T) {
 		log := r.between(t, "c30_charge_25c", math.Inf(1), math.Inf(-1), 0)
 		floats.AddConst(-1, log.soc) // it starts empty
 		new(tally).add(t, log.estimate(t, r.fit(t).TOML()))
+
+		from, _ := slices.BinarySearch(log.soc, 0.2)
+		log.Table = new(*log.Table)
+		log.soc, log.TimeS, log.CurrentA, log.VoltageV = log.soc[from:], log.TimeS[from:], log.CurrentA[from:], log.VoltageV[from:]
+		log.TemperatureC = log.TemperatureC[from:]
+		// From the plateau, only the SoC is held to its band. docs/validation.md gives the capacity's miss.
+		near(t, "time inside 3σ, from SoC 0.2", log.estimate(t, r.fit(t).TOML()).coveredPct, 100, 10)
 	}
 }
 

@@ -26,7 +26,8 @@ type ModelError struct {
 	Sizes
 
 	// Low and High are h for a cell that started on either branch. They meet as charge moves.
-	Low, High float64
+	// Start is where between them it is expected, from −1 to 1.
+	Low, High, Start float64
 	// PastLag is what is left of the surface's lag from before the log.
 	PastLag float64
 	// Growth multiplies the errors in the OCV.
@@ -84,7 +85,7 @@ func (e *ModelError) start(f *Filter) {
 		at := k.Add(0, sigmaV*math.Sqrt(1-kept*kept))
 		k.Mix(at, 1, at-1, kept)
 	}
-	e.StartBranchAt = k.AddOptional(c.Cell.Hysteresis.VoltageV * (1 + t.StartBranch))
+	e.StartBranchAt = k.AddOptional(c.Cell.Hysteresis.VoltageV)
 	e.GapAt, e.SlowAt, e.RippleAt = k.Add(0, e.GapV), k.Add(0, e.Slow), k.Add(0, c.ErrorV)
 	if c.ResistanceSpread <= t.NarrowSpread {
 		allowForWear(f)
@@ -115,7 +116,11 @@ func (e *ModelError) forgetPast(f *Filter, s *step) {
 		k.AddNoise(p.CurrentAt, square(m.Factors.Rt[n]*f.c.UnknownA())*t.LoadS/(t.LoadS+m.Pairs[n].TauS*m.Factors.Tau[n]))
 	}
 	k.AddTerm(1, &past)
-	k.Reset(e.StartBranchAt, 0, square(f.c.Cell.Hysteresis.VoltageV*(1+t.StartBranch)))
+	e.Start = t.StartBranch
+	if s.CurrentA < -t.GlitchSigmas*f.c.CurrentNoiseA {
+		e.Start = 0
+	}
+	k.Reset(e.StartBranchAt, 0, square(f.c.Cell.Hysteresis.VoltageV*(1+e.Start)))
 	e.Low, e.High, e.PastLag = -1, 1, 0
 	for n := range plant.DiffusionModes {
 		e.PastLag += m.SteadyLagPerA(n) * pastA
@@ -202,7 +207,7 @@ func (e *ModelError) measure(f *Filter, s *step, h *kalman.Vector) {
 }
 
 func (e *ModelError) apply(f *Filter) {
-	f.model.Branch.Value = (e.Low+e.High)/2 + tuning.Of.StartBranch*(e.High-e.Low)/2
+	f.model.Branch.Value = (e.Low+e.High)/2 + e.Start*(e.High-e.Low)/2
 }
 
 func (e *ModelError) nudge(f *Filter, cell *problem.Cell, state int, by float64) {

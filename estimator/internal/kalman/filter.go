@@ -73,8 +73,6 @@ func (k *Filter) OwnAll() {
 	clear(k.Shared[:k.N])
 }
 
-func (k *Filter) components() []Component { return k.Components[:k.Count] }
-
 // Covariance returns that of two states, over all components.
 func (k *Filter) Covariance(a, b int) (sum float64) {
 	last := min(a, b, k.N-1)

@@ -78,6 +78,7 @@ type Constants struct {
 	// UsualGapV, or PlateauGapV, and the cell is taken to change branch over CurveSoC.
 	UsualGapV, PlateauGapV float64
 	// Most logs start on the discharge branch. StartBranch is the mean of h, which puts that branch one sigma away.
+	// A log that opens on a charge is as likely to be on either.
 	StartBranch float64
 	// A log may be cut from a longer one, so the lags may hold a past current. Its sigma is PastShare of
 	// UnknownC and the first sample's current together, since a load that is heavy now was likely heavy before.
