@@ -8,26 +8,11 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hessim/hessim/estimator/internal/expect"
 	"github.com/hessim/hessim/plant"
 )
 
-func approx(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Fatalf("%s = %.12g, want %.12g ± %g", what, got, want, tolerance)
-	}
-}
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
-var (
-	paperOCV = must(plant.Formula{2.6031, 0.0674, -1.527, -0.6265, -0.0297}.Curve())
-)
+var paperOCV = expect.Must(plant.Formula{2.6031, 0.0674, -1.527, -0.6265, -0.0297}.Curve())
 
 func testConfig(method Method, ocv *plant.OCV) Config {
 	return Config{
@@ -94,7 +79,7 @@ func TestBoundAgainstThePlant(t *testing.T) {
 	}
 	best := b.Best()
 	for j, v := range []Value{best.CapacityAh, best.RsOhm, best.RtOhm, best.TauS} {
-		approx(t, "bound over its reference", v.Sigma/v.Mean/(noiseV*math.Sqrt(covariance.At(j+1, j+1))), 1, 1e-4)
+		expect.Approx(t, "bound over its reference", v.Sigma/v.Mean/(noiseV*math.Sqrt(covariance.At(j+1, j+1))), 1, 1e-4)
 	}
 }
 
@@ -104,9 +89,9 @@ func TestSolveIsExactWithoutNoise(t *testing.T) {
 	samples := record(testCell(paperOCV), 2000, 0)
 	fitted := Solve(c, samples)
 	first := fitted.Update(samples[0])
-	approx(t, "first SoC", first.SoC.Mean, 0.77, 1e-6)
+	expect.Approx(t, "first SoC", first.SoC.Mean, 0.77, 1e-6)
 	for _, pair := range [][2]float64{{first.CapacityAh.Mean, 2.3}, {first.RsOhm.Mean, 0.083}, {first.RtOhm.Mean, 0.027}, {first.TauS.Mean, 13}} {
-		approx(t, "estimate over truth", pair[0]/pair[1], 1, 1e-4)
+		expect.Approx(t, "estimate over truth", pair[0]/pair[1], 1, 1e-4)
 	}
 }
 
@@ -116,7 +101,7 @@ func TestConcurrentAgreesWithJoint(t *testing.T) {
 	last := func(m Method, slowStepS float64) (e Estimate) {
 		c := testConfig(m, paperOCV)
 		c.SlowStepS = slowStepS
-		filter := must(New(c))
+		filter := expect.Must(New(c))
 		for _, s := range samples {
 			e = filter.Update(s)
 		}
@@ -126,8 +111,8 @@ func TestConcurrentAgreesWithJoint(t *testing.T) {
 	for _, slowStepS := range []float64{0, 10, 60} {
 		got := last(Concurrent, slowStepS)
 		for _, v := range [][2]Value{{got.RsOhm, want.RsOhm}, {got.RtOhm, want.RtOhm}, {got.TauS, want.TauS}, {got.CapacityAh, want.CapacityAh}, {got.SoC, want.SoC}} {
-			approx(t, "mean", v[0].Mean, v[1].Mean, v[1].Sigma/2)
-			approx(t, "sigma", v[0].Sigma, v[1].Sigma, 0.15*v[1].Sigma)
+			expect.Approx(t, "mean", v[0].Mean, v[1].Mean, v[1].Sigma/2)
+			expect.Approx(t, "sigma", v[0].Sigma, v[1].Sigma, 0.15*v[1].Sigma)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/hessim/hessim/estimator/internal/expect"
 	"github.com/hessim/hessim/plant"
 )
 
@@ -34,8 +35,8 @@ func TestSmootherAgreesWithLeastSquares(t *testing.T) {
 	for _, s := range samples {
 		got, want := smoother.Update(s), exact.Update(s)
 		for _, v := range [][2]Value{{got.SoC, want.SoC}, {got.CapacityAh, want.CapacityAh}, {got.RsOhm, want.RsOhm}} {
-			approx(t, "mean", v[0].Mean, v[1].Mean, v[1].Sigma/2)
-			approx(t, "sigma", v[0].Sigma, v[1].Sigma, v[1].Sigma/5)
+			expect.Approx(t, "mean", v[0].Mean, v[1].Mean, v[1].Sigma/2)
+			expect.Approx(t, "sigma", v[0].Sigma, v[1].Sigma, v[1].Sigma/5)
 		}
 	}
 }
@@ -48,7 +49,7 @@ func TestSmootherIsHonestAndBeatsTheFilterOnARealCell(t *testing.T) {
 	var smoothed, filtered, z2 float64
 	for seed := range uint64(seeds) {
 		samples, socs := cycling(c.Model.Misfit.Draw(testCell(paperOCV), seed), seed)
-		smoother, filter, share := Solve(c, samples), must(New(c)), 1/float64(seeds*len(samples))
+		smoother, filter, share := Solve(c, samples), expect.Must(New(c)), 1/float64(seeds*len(samples))
 		for k, s := range samples {
 			soc := smoother.Update(s).SoC
 			z2 += share * square((soc.Mean-socs[k])/soc.Sigma)
@@ -58,6 +59,6 @@ func TestSmootherIsHonestAndBeatsTheFilterOnARealCell(t *testing.T) {
 			}
 		}
 	}
-	approx(t, "RMS of the error over its sigma", math.Sqrt(z2), 1.15, 0.55)
-	approx(t, "early RMS error over the filter's", math.Sqrt(smoothed/filtered), 0, 0.9)
+	expect.Approx(t, "RMS of the error over its sigma", math.Sqrt(z2), 1.15, 0.55)
+	expect.Approx(t, "early RMS error over the filter's", math.Sqrt(smoothed/filtered), 0, 0.9)
 }

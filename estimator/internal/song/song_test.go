@@ -6,27 +6,14 @@ import (
 
 	"gonum.org/v1/gonum/diff/fd"
 
+	"github.com/hessim/hessim/estimator/internal/expect"
 	"github.com/hessim/hessim/estimator/internal/problem"
 	"github.com/hessim/hessim/plant"
 )
 
-func approx(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Fatalf("%s = %.12g, want %.12g ± %g", what, got, want, tolerance)
-	}
-}
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 var (
-	paperOCV    = must(plant.Formula{2.6031, 0.0674, -1.527, -0.6265, -0.0297}.Curve())
-	straightOCV = must(plant.TableOCV([]float64{0, 1}, []float64{3.2, 4.1}))
+	paperOCV    = expect.Must(plant.Formula{2.6031, 0.0674, -1.527, -0.6265, -0.0297}.Curve())
+	straightOCV = expect.Must(plant.TableOCV([]float64{0, 1}, []float64{3.2, 4.1}))
 	central     = &fd.Settings{Formula: fd.Central}
 )
 
@@ -37,7 +24,7 @@ func testConfig(ocv *plant.OCV, noiseV float64) problem.Config {
 func TestHighPass(t *testing.T) {
 	var f highPass
 	f.start(0.05, &problem.Sample{VoltageV: 3.9})
-	approx(t, "output for a steady input", f.next(&problem.Sample{VoltageV: 3.9}, 0.1).VoltageV, 0, 0)
+	expect.Approx(t, "output for a steady input", f.next(&problem.Sample{VoltageV: 3.9}, 0.1).VoltageV, 0, 0)
 	peak := 0.0
 	for n := 1; n < 4000; n++ {
 		out := f.next(&problem.Sample{VoltageV: 3.9 + math.Sin(2*math.Pi*0.05*0.1*float64(n))}, 0.1)
@@ -45,7 +32,7 @@ func TestHighPass(t *testing.T) {
 			peak = max(peak, out.VoltageV)
 		}
 	}
-	approx(t, "gain at the cut-off", peak, math.Sqrt(0.5), 1e-3)
+	expect.Approx(t, "gain at the cut-off", peak, math.Sqrt(0.5), 1e-3)
 }
 
 func testCurrentA(timeS float64) float64 { return 0.7 + math.Sin(timeS/9) + 0.5*math.Sin(timeS/1.3) }
@@ -58,7 +45,7 @@ func TestBilinearLagDerivative(t *testing.T) {
 		return i2, di2
 	}
 	_, got := run(2.3)
-	approx(t, "∂i2/∂ln τ", got, fd.Derivative(func(x float64) float64 { i2, _ := run(x); return i2 }, 2.3, central), 1e-8)
+	expect.Approx(t, "∂i2/∂ln τ", got, fd.Derivative(func(x float64) float64 { i2, _ := run(x); return i2 }, 2.3, central), 1e-8)
 }
 
 // The dual filter's gradient must follow θ through every earlier prediction and
@@ -86,10 +73,10 @@ func TestTotalDerivative(t *testing.T) {
 		return in
 	}
 	in := last(truth)
-	approx(t, "residual", in.residualV, 0, 1e-9)
+	expect.Approx(t, "residual", in.residualV, 0, 1e-9)
 	for j := range numParams {
 		want := fd.Derivative(func(x float64) float64 { theta := truth; theta[j] = x; return -last(theta).residualV }, truth[j], central)
-		approx(t, "dv/dθ", in.gradient[j], want, 1e-7)
+		expect.Approx(t, "dv/dθ", in.gradient[j], want, 1e-7)
 	}
 }
 
