@@ -26,7 +26,7 @@ type Options struct {
 	// SoC is that of a cell's table or, if it has a name, a reference to read beside a log.
 	SoC Column
 
-	// Where, as COLUMN=VALUE, keeps only the rows that have that value.
+	// Where, as COLUMN=VALUE, keeps only the rows that have that value. Several are parted by two colons.
 	Where string
 	// FromS and ToS keep only a part, counted from the first row. A ToS of zero is the end.
 	FromS, ToS float64
@@ -83,10 +83,11 @@ func AllOptions() (all []Option) {
 			setNumber(0, math.Inf(1), timeExpected, func(o *Options, x float64) { o.MaxGapS = x })},
 		Option{"from", "use only the rows from so many `SECONDS` after the first", setNumber(0, math.Inf(1), timeExpected, func(o *Options, x float64) { o.FromS = x })},
 		Option{"to", "and up to so many `SECONDS` after it", setNumber(math.SmallestNonzeroFloat64, math.Inf(1), "a number of seconds above 0", func(o *Options, x float64) { o.ToS = x })},
-		Option{"where", "use only the rows with `COLUMN=VALUE`", func(o *Options, value string) error {
-			if o.Where = value; !strings.Contains(value, "=") {
+		Option{"where", "use only the rows with `COLUMN=VALUE`; repeat it to require several", func(o *Options, value string) error {
+			if !strings.Contains(value, "=") {
 				return errors.New("expected COLUMN=VALUE")
 			}
+			o.Where = strings.TrimPrefix(o.Where+reader.Separator+value, reader.Separator)
 			return nil
 		}},
 		Option{"temperature-c", "the cell's temperature, in `DEGREES`",

@@ -1,6 +1,8 @@
 package estimator
 
 import (
+	"math"
+
 	"github.com/hessim/hessim/estimator/internal/problem"
 	"github.com/hessim/hessim/estimator/internal/replay"
 	"github.com/hessim/hessim/plant"
@@ -98,4 +100,37 @@ func (b *Belief) PulsePowerW(t *plant.PulseTest) (discharge, charge Value) {
 		})
 	}
 	return power(false), power(true)
+}
+
+// UsableAh is [plant.Model.UsableAh]. For a real cell it allows for the lag that wear adds.
+func (b *Belief) UsableAh(t *plant.CapacityTest) Value {
+	p := &b.posterior
+	v := b.value(func(c *problem.Cell) float64 { return c.UsableAh(t) })
+	if p.ErrorV > 0 { // which counts only if the test ends above the knee
+		higher := *t
+		higher.MinVoltageV += p.ErrorV
+		v.Sigma = math.Hypot(v.Sigma, v.Mean-p.Mean.UsableAh(&higher))
+	}
+	v.Mean = problem.Clamp(v.Mean, 0, max(p.Mean.Model.UsableAh(t), 1/p.Mean.Model.PerAh))
+	return v
+}
+
+// UnseenAh is the sigma that a real cell's usable capacity has on top of that, because wear may have cut
+// off a part of its range in which it has not been seen.
+func (b *Belief) UnseenAh() float64 { return b.posterior.EmptySoC / b.posterior.Mean.Model.PerAh }
+
+// Departures is how far the joint filter has found a real cell to be from its model. It is zero for any other belief.
+type Departures struct {
+	// OffsetV is the voltage sensor's.
+	OffsetV Value
+	// LagSoC is how much further the surface lags under a sustained 1C.
+	LagSoC Value
+	// EarlyEmpty says that the voltage met its knee well before the OCV's shape had it.
+	EarlyEmpty bool
+}
+
+// Departures returns them.
+func (b *Belief) Departures() Departures {
+	d := &b.posterior.Departures
+	return Departures{Value(d.OffsetV), Value(d.LagSoC), d.EarlyEmpty}
 }

@@ -54,6 +54,8 @@ type FittedCell struct {
 	// Misfit and HeldOutRMSEV are of stretches of the logs that a fit had not seen.
 	Misfit       plant.Misfit
 	HeldOutRMSEV float64
+	// Dynamic says that the current changes enough in the logs to show the circuit.
+	Dynamic bool
 	// Extent is what the dynamic logs covered.
 	Extent plant.Extent
 
@@ -106,6 +108,9 @@ const (
 	FitMaxSoC = fit.MaxSoC
 )
 
+// SlowTestC is the fastest rate at which a test counts as slow.
+const SlowTestC = fit.SlowC
+
 // LeastErrorV is the least [Model.ErrorV] of a fitted cell, whose own tests flatter it.
 const LeastErrorV = 0.002
 
@@ -131,7 +136,7 @@ func Fit(ctx context.Context, d FitData) (*FittedCell, error) {
 		OCVSoC: r.OCVSoC, OCVV: r.OCVV, CapacityAh: value(cell.CapacityAh, r.Sigma.Capacity), RsOhm: value(cell.RsOhm, r.Sigma.Rs),
 		Table: cell.Table, Activation: cell.Activation, OCVShift: cell.OCVShift, DiffusionS: value(cell.DiffusionS, r.Sigma.Diffusion),
 		HysteresisV: value(cell.Hysteresis.VoltageV, r.Sigma.HysteresisV), HysteresisRate: cell.Hysteresis.Rate, HysteresisLaw: cell.HysteresisLaw,
-		Misfit: r.Misfit, HeldOutRMSEV: r.HeldOutRMSEV, Extent: r.Extent, RMSEV: r.RMSEV, RMSEByPairsV: r.RMSEByPairsV,
+		Misfit: r.Misfit, HeldOutRMSEV: r.HeldOutRMSEV, Extent: r.Extent, Dynamic: fit.ChangesC(data.Tests, cell.CapacityAh) >= fit.DynamicC, RMSEV: r.RMSEV, RMSEByPairsV: r.RMSEByPairsV,
 		NoiseV: r.WhiteV, ErrorV: math.Max(r.Misfit.OCVV, LeastErrorV), BranchGapV: r.GapV, UnadjustedRMSEV: r.UnadjustedRMSEV,
 		LogCapacityAh: r.CapacityAh, OpeningAh: r.OpeningAh, ModelV: r.ModelV, SoC: r.SoC,
 	}

@@ -13,11 +13,13 @@ type Misfit struct {
 	OCVV    float64
 	FastPct float64 // of the drop across Rs
 	SlowPct float64 // of the drops across the pairs and of diffusion
+	// LagPts is the lag of the surface at 1C, in points of SoC, that the fit's tests could not show. It is not drawn.
+	LagPts float64
 }
 
 // Times returns the misfit at a multiple of its size.
 func (m Misfit) Times(scale float64) Misfit {
-	return Misfit{scale * m.OCVV, scale * m.FastPct, scale * m.SlowPct}
+	return Misfit{scale * m.OCVV, scale * m.FastPct, scale * m.SlowPct, scale * m.LagPts}
 }
 
 // Draw returns one of the cells that c may really be. Its OCV, Rs and each Rt stray by

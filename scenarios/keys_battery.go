@@ -76,6 +76,7 @@ func (b *Battery) fittedKeys() []key {
 		{"battery.misfit.voltage_v", number{&m.OCVV, limits{0, 0.2}}, "From hessim fit: how far the real cell's OCV strays from this one. Each seed draws such an error."},
 		{"battery.misfit.fast_pct", number{&m.FastPct, pct}, "The same for Rs."},
 		{"battery.misfit.slow_pct", number{&m.SlowPct, pct}, "The same for the pairs and diffusion."},
+		{"battery.misfit.lag_pts", number{&b.Misfit.LagPts, limits{0, 50}}, "How far the surface may lag at 1C beyond the model's, in points of SoC, where the fit's tests could not show that. Estimators allow for it; it is not drawn."},
 		{"battery.misfit.scale", number{&b.MisfitScale, limits{0, 3}}, "Multiplies the errors drawn; 0 simulates the model itself."},
 		{"battery.fitted.soc", list{&f.SoC, fraction, 2}, "From hessim fit: the least and most SoC of its logs. Leaving that range brings a warning."},
 		{"battery.fitted.temperature_c", list{&f.TemperatureC, celsius, 2}, "The same for temperature."},

@@ -65,6 +65,7 @@ func (s *Scenario) estimatorKeys() []key {
 		{"estimator.slow_step_s", number{&e.SlowStepS, seconds}, "concurrent: time between updates of the parameters."},
 		{"estimator.capacity_drift_pct", number{&e.CapacityDriftPct, limits{0, 100}}, "Expected wander of capacity in an hour, as a standard deviation; 0 is constant."},
 		{"estimator.resistance_drift_pct", number{&e.ResistanceDriftPct, limits{0, 100}}, "The same for the resistances."},
+		{"estimator.usable_rate_c", number{&e.UsableRateC, limits{1e-3, cRate.hi}}, "The rate at which the usable capacity is stated: from full down to battery.min_voltage_v, at battery.ambient_c."},
 		{"estimator.initial.soc", number{&g.SoC, fraction}, "First guess of state of charge."},
 		{"estimator.initial.capacity_ah", number{&g.CapacityAh, ampHours}, "First guess of capacity."},
 		{"estimator.initial.rs_ohm", number{&g.RsOhm, ohms}, "First guess of Rs."},

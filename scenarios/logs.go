@@ -10,6 +10,8 @@ const (
 	ownSpread = 0.3
 	// A cycler's noise in the current, in multiples of the capacity.
 	usualNoiseC = 0.001
+	// The accuracy of the voltage in a good BMS.
+	usualBiasV = 0.005
 )
 
 // Gives reports whether a key was set by anything but the defaults. To name the default
@@ -75,6 +77,7 @@ func (s *Scenario) adaptToLog(insisted func(key string) bool) {
 	}
 	fill("sensors.voltage_noise_v", &s.Sensors.VoltageNoiseV, noiseV)
 	fill("sensors.current_noise_a", &s.Sensors.CurrentNoiseA, usualNoiseC*b.CapacityAh)
+	fill("estimator.tolerance.voltage_bias_v", &e.Tolerances.VoltageBiasV, usualBiasV)
 	// No battery is simulated, so a part that the estimator is to do without can go from it.
 	if s.Overrides("estimator.model.extra_rt_ohm") && len(e.Model.Extra.RtOhm) == 0 {
 		a := &b.Activation

@@ -35,6 +35,8 @@ type Plan struct {
 	Fitted plant.Extent
 	// NewCell is the cell as it was rated, which growth in resistance refers to.
 	NewCell plant.Cell
+	// UsableRateC is that of [Plan.CapacityTest]. Zero is 1.
+	UsableRateC float64
 	// Drawn is what [Plan.Draw] took from the spread.
 	Drawn Draws
 
@@ -86,7 +88,7 @@ func (s *Scenario) prepare(files *loaded) (*Plan, error) {
 		c.EMS.Strategy = ems.BatteryOnly
 	}
 	p.Misfit, p.Fitted = s.Battery.Misfit.Times(s.Battery.MisfitScale), s.Battery.Fitted.extent()
-	p.NewCell = s.asNew(p.Pack.Cell)
+	p.NewCell, p.UsableRateC = s.asNew(p.Pack.Cell), s.Estimator.UsableRateC
 	p.Estimator = c.estimator()
 	nominalV := 1.0
 	if p.Pack.OCV != nil {
@@ -109,6 +111,12 @@ func (s *Scenario) prepare(files *loaded) (*Plan, error) {
 		p.source = &source{c.Scenario, files}
 	}
 	return p, nil
+}
+
+// CapacityTest is the test by which a cell's usable capacity is stated.
+func (p *Plan) CapacityTest() plant.CapacityTest {
+	b := &p.EMS.Battery
+	return plant.CapacityTest{CurrentA: cmp.Or(p.UsableRateC, 1) * b.CapacityAh, MinVoltageV: b.MinVoltageV, TemperatureC: p.Pack.AmbientC}
 }
 
 // Injects reports whether the schedule holds any tone, or the controller may choose some.

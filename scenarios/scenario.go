@@ -152,6 +152,7 @@ type Estimator struct {
 	SlowStepS          float64
 	CapacityDriftPct   float64
 	ResistanceDriftPct float64
+	UsableRateC        float64
 }
 
 // Model is the [estimator.model] table.

@@ -29,7 +29,8 @@ func mainEstimates(e *sim.Estimates, p *sim.Pulse) []estimateRow {
 func estimatesTable(e *sim.Estimates, p *sim.Pulse) table {
 	t := table{{"Per cell", "estimate ± 1σ", "truth", "error", "bound"}}
 	further := []estimateRow{{"Its growth (%)", p.GrowthPct, 1}, {"10 s discharge (W)", p.DischargePowerW, 1}, {"10 s charge (W)", p.ChargePowerW, 1}}
-	for _, row := range append(mainEstimates(e, p), further...) {
+	const belowCapacity = 4
+	for _, row := range slices.Insert(append(mainEstimates(e, p), further...), belowCapacity, estimateRow{"Usable capacity (Ah)", e.UsableAh, 1}) {
 		if q := row.q; q.NotIdentified == nil || *q.NotIdentified != sim.NotGiven {
 			t.add(row.label, quantityCell(q, row.scale), truthCell(q.Truth, row.scale), optional("%+.2f%%", q.ErrorPct, 1), optional("%.2f%%", q.BoundPct, 1))
 		}

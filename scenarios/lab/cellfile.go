@@ -68,7 +68,7 @@ func (f *Fitting) describeChanges(b *scenarios.Battery) {
 	}
 	// A misfit can be no more than total, nor worth a file's digits when it is next to none.
 	share := func(pct float64) float64 { return min(math.Round(100*pct)/100, 100) }
-	b.Misfit = plant.Misfit{OCVV: min(math.Round(1e5*m.OCVV)/1e5, 0.2), FastPct: share(m.FastPct), SlowPct: share(m.SlowPct)}
+	b.Misfit = plant.Misfit{OCVV: min(math.Round(1e5*m.OCVV)/1e5, 0.2), FastPct: share(m.FastPct), SlowPct: share(m.SlowPct), LagPts: share(m.LagPts)}
 	if b.Fitted = scenarios.Fitted(f.Range); f.hasTemperature {
 		b.AmbientC = a.ReferenceC
 	}

@@ -30,6 +30,9 @@ type Estimation struct {
 	MeanGrowthPct sim.Quantity `json:"mean_growth_pct"`
 	// ThroughputAh is the charge that one cell moved, in either direction.
 	ThroughputAh float64 `json:"throughput_ah"`
+	// UsableRateC is the rate of the usable capacity. UsableAdvice is nil unless that is mostly the prior's.
+	UsableRateC  float64 `json:"usable_rate_c"`
+	UsableAdvice *string `json:"usable_advice"`
 	// Reference is nil unless the log has a reference SoC.
 	Reference *Score `json:"reference_soc"`
 }
@@ -103,7 +106,7 @@ func EstimateWith(ctx context.Context, p *scenarios.Plan, log Log, filter estima
 		r.Warnings = append(r.Warnings, "no charge was counted across a gap: the SoC was found again from the voltage; "+gapCure)
 	}
 	if soh := r.Estimates.SoH.Value; soh != nil && (*soh < 0.4 || *soh > 1.25) {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("a state of health of %.0f%% is not likely; check that the log is of this cell and in amperes, and give --pack if it is a pack's", 100**soh))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("a state of health of %.0f%% is not likely; check that the log is of this cell and in amperes, that its voltage has no offset, and give --pack if it is a pack's", 100**soh))
 	}
 	return r, nil
 }

@@ -4,7 +4,6 @@ package lab
 
 import (
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -132,11 +131,8 @@ func TestLongHardDriveDoesNotStickAtEmpty(t *testing.T) {
 // The cell is taken to its cut-off at 1C, and then rests.
 func TestLongRestAtEmptyKeepsTheCapacity(t *testing.T) {
 	const folder, conditioned = "stanford_lfp_tones", "::from=11000"
-	if os.Getenv("HESSIM_DATA") == "" {
-		t.Skip("HESSIM_DATA is not set")
-	}
 	read := func(name string) Log {
-		return Log{name, must(cycles.Read(filepath.Join(os.Getenv("HESSIM_DATA"), "measured", folder, name), cycles.Options{}))}
+		return Log{name, must(cycles.Read(filepath.Join(dataFolder(t), "measured", folder, name), cycles.Options{}))}
 	}
 	down := read("sine_0.1a_discharge.csv" + conditioned)
 	cell := must(Fit(t.Context(), Tests{Dynamic: []Log{down, read("sine_0.1a_charge.csv" + conditioned)}, InitialSoC: []float64{1, 0}, Slow: []Log{down}})).TOML()

@@ -18,13 +18,17 @@ import (
 	"github.com/hessim/hessim/scenarios/sim"
 )
 
-// measured opens a public log by its folder and name. One with no temperature column
-// is at the temperature that ends its name.
-func measured(t *testing.T, folder, name string) Log {
+func dataFolder(t *testing.T) string {
 	if os.Getenv("HESSIM_DATA") == "" {
 		t.Skip("HESSIM_DATA is not set")
 	}
-	paths, _ := filepath.Glob(filepath.Join(os.Getenv("HESSIM_DATA"), "measured", folder+"*", name+".csv"))
+	return os.Getenv("HESSIM_DATA")
+}
+
+// measured opens a public log by its folder and name. One with no temperature column
+// is at the temperature that ends its name.
+func measured(t *testing.T, folder, name string) Log {
+	paths, _ := filepath.Glob(filepath.Join(dataFolder(t), "measured", folder+"*", name+".csv"))
 	if len(paths) != 1 {
 		t.Fatalf("%d files are %s of %s", len(paths), name, folder)
 	}

@@ -59,16 +59,13 @@ func (f *Fitting) review(t *Tests) error {
 
 const premises = "check the capacity, the first SoC, the temperature, and that the OCV is that of a discharge"
 
-// slowC is the fastest rate of a slow test, with room for a capacity below the rated one.
-const slowC = 0.125
-
 func (f *Fitting) reviewCapacities(t *Tests) {
 	c := f.Cell
 	for k, log := range t.Slow {
 		at := slices.IndexFunc(c.Branches, func(b estimator.FittedBranch) bool { return b.Test == k })
 		if at < 0 {
 			f.warn("%s does not span the cell's capacity, and was left out; expected a slow test from full to empty, or back", log.Name)
-		} else if b := c.Branches[at]; b.TypicalA > slowC*b.CapacityAh {
+		} else if b := c.Branches[at]; b.TypicalA > estimator.SlowTestC*b.CapacityAh {
 			f.warn("%s is not slow: it runs at %.2gC, so its OCV and capacity lean on the fitted circuit; expected C/10 or slower", log.Name, b.TypicalA/b.CapacityAh)
 		}
 	}
@@ -99,7 +96,7 @@ func (f *Fitting) nextTest() string {
 	switch oneC := c.CapacityAh.Mean; {
 	case c.Extent.SoC[1]-c.Extent.SoC[0] < 0.6:
 		return fmt.Sprintf("a drive from full to empty, as these cover only SoC %.2f to %.2f", f.Range.SoC[0], f.Range.SoC[1])
-	case f.changesC() < 10:
+	case !c.Dynamic:
 		return "a drive or a pulse test, as the current in these hardly changes"
 	case span == nil:
 		return "a drive at the coldest temperature of use, with every log's temperature given"
@@ -109,24 +106,12 @@ func (f *Fitting) nextTest() string {
 		return fmt.Sprintf("a drive at the warmest temperature of use, as none of these is above %g °C", span[1])
 	case f.hardestA() < oneC/2:
 		return "a hard drive, of 1C or more on average, as gentle logs do not tell slow polarisation from the OCV"
-	case len(c.Branches) == 0 || c.Branches[0].TypicalA > slowC*oneC:
+	case len(c.Branches) == 0 || c.Branches[0].TypicalA > estimator.SlowTestC*oneC:
 		return "a discharge at C/20, for the OCV between the points that these logs show"
 	case !slices.ContainsFunc(c.Branches, func(b estimator.FittedBranch) bool { return b.Charge }):
 		return "a charge at C/20, for the other branch of the OCV"
 	}
 	return "a log of your own duty, to try the cell on with hessim estimate"
-}
-
-// changesC adds up the changes in the current that are larger than a sensor's noise.
-func (f *Fitting) changesC() (sum float64) {
-	for _, log := range f.Logs {
-		for k, s := range log.Samples[1:] {
-			if c := math.Abs(s.CurrentA-log.Samples[k].CurrentA) / f.Cell.CapacityAh.Mean; c > 0.03 {
-				sum += c
-			}
-		}
-	}
-	return sum
 }
 
 // hardestA is the most current that any log sustains for about ten minutes.

@@ -1,9 +1,11 @@
 package lab
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/hessim/hessim/estimator"
 	"github.com/hessim/hessim/plant"
@@ -79,11 +81,11 @@ func (w *watch) add(r *sim.Row) {
 }
 
 func (w *watch) finish(r *Estimation, last *sim.Row) {
-	var unknown, misfit []string
+	belief, unknown := w.belief(last), []string(nil)
 	r.Estimates, unknown = sim.Report(&last.Estimate, &w.plan.Estimator, w.plan.EMS.Battery.CapacityAh)
-	r.Residuals, misfit = sim.Judge(w.check)
-	r.Warnings = append(r.Warnings, slices.Concat(misfit, w.plan.Beyond(w.met), unknown)...)
-	r.Pulse, r.ThroughputAh = w.gauge.Pulse(w.belief(last), &r.Estimates, last.Estimate.SoC, last.TemperatureC), w.throughputAh
+	r.Pulse, r.ThroughputAh = w.gauge.Pulse(belief, &r.Estimates, last.Estimate.SoC, last.TemperatureC), w.throughputAh
+	r.Estimates.UsableAh, r.UsableRateC = w.gauge.UsableAh(belief), cmp.Or(w.plan.UsableRateC, 1)
+	r.UsableAdvice = usableAdvice(r.Estimates.UsableAh)
 	if w.modelledRows > 0 {
 		r.VoltageRMSEV = new(math.Sqrt(w.squareSumV2 / w.modelledRows))
 	}
@@ -93,6 +95,13 @@ func (w *watch) finish(r *Estimation, last *sim.Row) {
 	} else {
 		r.MeanGrowthPct.NotIdentified = new("it needs a current that changes")
 	}
+	wear, misfit := wearFound(r.MeanGrowthPct, belief.Departures()), []string(nil)
+	if r.Residuals, misfit = sim.JudgeKnowing(w.check, strings.Join(wear, "; and ")); misfit == nil {
+		for _, found := range wear {
+			misfit = append(misfit, found+"; the estimates allow for that")
+		}
+	}
+	r.Warnings = append(r.Warnings, slices.Concat(misfit, offsetWarning(w.plan, belief.Departures()), w.plan.Beyond(w.met), unknown)...)
 	switch c := &w.score; {
 	case w.scoredS > 0:
 		r.Reference = &Score{math.Sqrt(c.RMSEPts / w.scoredS), c.BiasPts / w.scoredS, c.MaxErrorPts, c.CoveredPct / w.scoredS}

@@ -17,6 +17,8 @@ type Estimates struct {
 	SoC        Quantity `json:"soc"`
 	// SoH is capacity over rated capacity.
 	SoH Quantity `json:"soh"`
+	// UsableAh is the charge delivered from full at estimator.usable_rate_c: see [Gauge.UsableAh].
+	UsableAh Quantity `json:"usable_ah" csv:"3"`
 }
 
 // Quantity is one estimate beside its true value.
@@ -159,7 +161,7 @@ func (l *loop) judgeEstimates(s *Summary) {
 	truth, ratedAh := &l.row.Truth, l.plan.EMS.Battery.CapacityAh
 	if !l.estimates() {
 		e, p := &s.Estimates, &s.Pulse
-		for _, q := range []*Quantity{&e.RsOhm, &e.RtOhm, &e.TauS, &e.CapacityAh, &e.SoC, &e.SoH, &p.ResistanceOhm, &p.GrowthPct, &p.DischargePowerW, &p.ChargePowerW} {
+		for _, q := range []*Quantity{&e.RsOhm, &e.RtOhm, &e.TauS, &e.CapacityAh, &e.SoC, &e.SoH, &e.UsableAh, &p.ResistanceOhm, &p.GrowthPct, &p.DischargePowerW, &p.ChargePowerW} {
 			q.NotIdentified = new(NoEstimator)
 		}
 		for k := range NumParameters {
@@ -181,8 +183,11 @@ func (l *loop) judgeEstimates(s *Summary) {
 		e.SoC.BoundPct, e.SoH.BoundPct = known(100*best.SoC.Sigma/truth.SoC), e.CapacityAh.BoundPct
 	}
 	reported, gauge, r := cmp.Or(l.hindsight, l.estimator), NewGauge(l.plan), &l.row
-	s.Pulse = gauge.Pulse(estimator.BeliefOf(reported, &l.plan.Estimator, &r.Sample, l.steering()), e, r.Estimate.SoC, r.Sample.TemperatureC)
+	belief := estimator.BeliefOf(reported, &l.plan.Estimator, &r.Sample, l.steering())
+	s.Pulse = gauge.Pulse(belief, e, r.Estimate.SoC, r.Sample.TemperatureC)
 	gauge.against(&s.Pulse, l.bus.Battery.Model(), r.TemperatureC)
+	e.UsableAh = gauge.UsableAh(belief)
+	e.UsableAh.against(l.bus.Battery.Model().UsableAh(&gauge.capacity))
 	s.Residuals, warnings = Judge(l.check)
 	s.Warnings = append(s.Warnings, warnings...)
 	e.SoC.against(truth.SoC)

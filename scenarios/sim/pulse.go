@@ -19,10 +19,11 @@ type Pulse struct {
 	ChargePowerW    Quantity `json:"charge_power_w"`
 }
 
-// Gauge reads a plan's pulse quantities off estimates.
+// Gauge reads a plan's pulse quantities and usable capacity off estimates.
 type Gauge struct {
-	test    plant.PulseTest
-	newCell plant.Cell
+	test     plant.PulseTest
+	capacity plant.CapacityTest
+	newCell  plant.Cell
 	// How unsure the SoC and the temperature leave the new cell's resistance is part of the growth's sigma.
 	temperatureSigmaC float64
 }
@@ -31,8 +32,8 @@ type Gauge struct {
 func NewGauge(p *scenarios.Plan) *Gauge {
 	b, t := &p.EMS.Battery, &p.Estimator.Tolerances
 	return &Gauge{
-		test:    plant.PulseTest{CurrentA: b.CapacityAh, MinVoltageV: b.MinVoltageV, MaxVoltageV: b.MaxVoltageV, MaxDischargeA: b.MaxDischargeA, MaxChargeA: b.MaxChargeA},
-		newCell: p.NewCell, temperatureSigmaC: math.Hypot(t.TemperatureC, t.TemperatureNoiseC),
+		test:     plant.PulseTest{CurrentA: b.CapacityAh, MinVoltageV: b.MinVoltageV, MaxVoltageV: b.MaxVoltageV, MaxDischargeA: b.MaxDischargeA, MaxChargeA: b.MaxChargeA},
+		capacity: p.CapacityTest(), newCell: p.NewCell, temperatureSigmaC: math.Hypot(t.TemperatureC, t.TemperatureNoiseC),
 	}
 }
 

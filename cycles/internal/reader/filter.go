@@ -16,19 +16,23 @@ type filter struct {
 	learns bool
 }
 
-func (l *layout) newFilter(where string) (filter, error) {
+// newFilters has one for each column that is named. Of two values for one column, the later counts.
+func (l *layout) newFilters(where string) (all []filter, err error) {
 	switch {
 	case where == "" && l.maker.seriesIn == "":
-		return filter{index: -1}, nil
+		return nil, nil
 	case where == "":
-		return filter{index: slices.Index(l.headers, l.maker.seriesIn), header: l.maker.seriesIn, learns: true}, nil
+		return []filter{{index: slices.Index(l.headers, l.maker.seriesIn), header: l.maker.seriesIn, learns: true}}, nil
 	}
-	column, want, _ := strings.Cut(where, "=")
-	f := filter{index: l.find(column), want: want}
-	if f.index < 0 {
-		return f, fmt.Errorf("there is no column %.80q to choose rows by; expected one of %.400q", column, strings.Join(l.headers, ", "))
+	for condition := range strings.SplitSeq(where, Separator) {
+		column, want, _ := strings.Cut(condition, "=")
+		f := filter{index: l.find(column), want: want}
+		if f.index < 0 {
+			return nil, fmt.Errorf("there is no column %.80q to choose rows by; expected one of %.400q", column, strings.Join(l.headers, ", "))
+		}
+		all = append(slices.DeleteFunc(all, func(earlier filter) bool { return earlier.index == f.index }), f)
 	}
-	return f, nil
+	return all, nil
 }
 
 func (f *filter) keeps(cells []string, line int, isRow func([]string) bool) (bool, error) {

@@ -38,7 +38,7 @@ type Request struct {
 	Columns [NumQuantities]Column
 	Sign    Sign
 	Sheet   string
-	Where   string // COLUMN=VALUE
+	Where   string // COLUMN=VALUE, or several with a [Separator] between them
 	// LoadOnly leaves out the voltage of a log that is read as a Cycle.
 	LoadOnly bool
 }

@@ -25,7 +25,7 @@ type rows struct {
 	time       timeColumn
 	stamps     *stampColumn
 	suspects   []suspect
-	filter     filter
+	filters    []filter
 
 	lastState, unknownState string
 	lastDirection           int8
@@ -41,7 +41,7 @@ func newRows(l *layout, req *Request) (r *rows, err error) {
 	if l.has(Time) {
 		r.time, r.stamps = l.timeColumns(req)
 	}
-	r.filter, err = l.newFilter(req.Where)
+	r.filters, err = l.newFilters(req.Where)
 	return r, err
 }
 
@@ -59,8 +59,10 @@ func (r *rows) add(row string, line int) error {
 		r.leaveOut(line, nil)
 		return nil
 	}
-	if keep, err := r.filter.keeps(r.cells, line, r.isRow); !keep {
-		return err
+	for n := range r.filters {
+		if keep, err := r.filters[n].keeps(r.cells, line, r.isRow); !keep {
+			return err
+		}
 	}
 	var values [State]float64
 	at, err := r.parse(&values)

@@ -54,7 +54,9 @@ type fitter struct {
 	logs         []*log    // the dynamic tests, and then the branch that gives the OCV
 	fastestTauS  float64
 	whiteV, gapV float64
-	err          error
+	// fastC is the rate, up to 1C, of a fast test that alone gives the OCV, and restedFullV its opening voltage. See fasttest.go.
+	fastC, restedFullV float64
+	err                error
 }
 
 // Run fits a cell. Any error but the context's is a fault in the data.
@@ -85,6 +87,7 @@ func (f *fitter) begin() (*solution, error) {
 	if err := f.findBranches(); err != nil {
 		return nil, err
 	}
+	f.noteFastTest()
 	f.cell.CapacityAh = 1
 	f.useOCV([]float64{0, 1}, []float64{1, 2}) // any will do to find the first
 	if f.OCVV != nil {

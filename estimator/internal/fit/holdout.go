@@ -104,7 +104,7 @@ func (f *fitter) misfit(s *solution) plant.Misfit {
 			sizes[j] *= met[j] / max(predicted[j], math.SmallestNonzeroFloat64)
 		}
 	}
-	return plant.Misfit{OCVV: math.Sqrt(sizes[0]), FastPct: 100 * math.Sqrt(sizes[1]), SlowPct: 100 * math.Sqrt(sizes[2])}
+	return plant.Misfit{OCVV: math.Sqrt(sizes[0]), FastPct: 100 * math.Sqrt(sizes[1]), SlowPct: 100 * math.Sqrt(sizes[2]), LagPts: fastLagPts * f.fastC}
 }
 
 // heldOutRMSEV is the whole fit's RMSE, grown as its weighted residuals grow on being held out.

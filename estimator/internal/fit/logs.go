@@ -208,6 +208,7 @@ func (f *fitter) weigh(s *solution) {
 	const medianOverSigma, leastV = 0.6745 * math.Sqrt2, 1e-5 // for the difference of two normal samples
 	f.whiteV = max(min(stepsV[len(stepsV)/2]/medianOverSigma, math.Sqrt(squareSum/worthSum)), leastV)
 	errorV2 := max(squareSum-square(f.whiteV)*worthSum, 0) / sizeSum
+	errorV2 = max(errorV2, square(fastErrorV*f.fastC))
 	for _, l := range f.logs {
 		for k, worth := range l.worth {
 			if l.rows[k].Weight = 0; worth > 0 {

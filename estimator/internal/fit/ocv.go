@@ -36,7 +36,7 @@ func (f *fitter) useOCV(soc, volts []float64) {
 // takeOCV makes the OCV that of the main slow test, behind a given circuit.
 func (f *fitter) takeOCV(s *replay.Shape, u replay.Unknowns) {
 	grid := ocvGrid()
-	if f.useOCV(grid, rising(f.branches[0].curve(s, u, grid))); f.err == nil {
+	if f.useOCV(grid, rising(f.anchored(grid, f.branches[0].curve(s, u, grid)))); f.err == nil {
 		f.smoothed, _ = plant.TableOCV(grid, rising(smooth(f.cell.OCV, grid))) // nil does without
 		f.cell.OCVShift = f.shift(s, u)
 	}

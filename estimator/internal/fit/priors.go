@@ -84,7 +84,7 @@ func (f *fitter) pose(s *solution) *replay.Problem {
 		}
 	}
 	if s.shape.Splined {
-		poseCorrection(p)
+		poseCorrection(p, f.fastC)
 	}
 	if s.shift {
 		poseChain(p, replay.Entropy, replay.ShiftKnots, entropyV, entropyAlike)
@@ -117,11 +117,12 @@ func poseKnots(p *replay.Problem, of int, held *[replay.Size]bool) {
 	}
 }
 
-func poseCorrection(p *replay.Problem) {
+func poseCorrection(p *replay.Problem, fastC float64) {
 	if p.Shape.Smoothed != nil {
 		p.Expect(p.Free(replay.Smear, p.Logs...), 0, smearSigma)
 	}
-	poseChain(p, replay.OCV, replay.Splines, correctionV, math.Sqrt(1-square(correctionStepV/correctionV)))
+	stepV := correctionStepV + fastStepV*fastC
+	poseChain(p, replay.OCV, replay.Splines, correctionV, math.Sqrt(1-square(stepV/correctionV)))
 }
 
 // poseChain frees so many unknowns from the first, as the points of a smooth random curve.

@@ -13,12 +13,12 @@ import (
 //
 //	z ← z − g·η·(i − offset)·Δt/guess
 //
-// The OCV is read at u = z − d + shift, where the surface's lag d is in proportion to g.
+// The OCV is read at u = z − d + shift − added lag, where the surface's lag d is in proportion to g.
 type Charge struct {
-	// OffsetAt holds the current sensor's offset, and may be absent. ShiftAt holds a real cell's
-	// shift, in units of its standard deviation ShiftSoC, which [ModelError] sets.
-	OffsetAt, GAt, SoCAt, ShiftAt int
-	ShiftSoC                      float64
+	// OffsetAt holds the current sensor's offset, and may be absent. ShiftAt and LagAt hold a real cell's shift
+	// and added lag, in units of their standard deviations ShiftSoC and LagSoC, which [ModelError] sets.
+	OffsetAt, GAt, SoCAt, ShiftAt, LagAt int
+	ShiftSoC, LagSoC                     float64
 	// Surface is each mode of the lag, at g = 1.
 	Surface [plant.DiffusionModes]float64
 	PeakA   float64
@@ -26,11 +26,11 @@ type Charge struct {
 
 func (c *Charge) start(f *Filter) {
 	k := &f.Kalman
-	c.OffsetAt, c.ShiftAt = k.AddOptional(f.c.Tolerances.CurrentBiasA), kalman.Absent
+	c.OffsetAt, c.ShiftAt, c.LagAt = k.AddOptional(f.c.Tolerances.CurrentBiasA), kalman.Absent, kalman.Absent
 	c.GAt = k.Add(1, f.c.CapacitySpread)
 	c.SoCAt = k.Add(f.c.SoC.Mean, f.c.SoC.Sigma)
 	if f.c.ErrorV > 0 {
-		c.ShiftAt = k.Add(0, 1)
+		c.ShiftAt, c.LagAt = k.Add(0, 1), k.Add(0, 1)
 	}
 	k.OwnAll()
 }
@@ -64,11 +64,16 @@ func (c *Charge) lostSoC(f *Filter, s *step) float64 {
 // lag is the surface's lag at g = 1.
 func (c *Charge) lag() float64 { return c.Surface[0] + c.Surface[1] + c.Surface[2] }
 
+// errorSoC is the shift less the added lag, at their means.
+func (c *Charge) errorSoC(x *kalman.Vector) float64 {
+	return c.ShiftSoC*x[c.ShiftAt] - c.LagSoC*x[c.LagAt]
+}
+
 func (c *Charge) measure(f *Filter, _ *step, h *kalman.Vector) {
 	u := &f.measurement.U
 	u[c.GAt], u[c.SoCAt] = -c.lag(), 1
 	if c.ShiftAt != kalman.Absent {
-		u[c.ShiftAt] = c.ShiftSoC
+		u[c.ShiftAt], u[c.LagAt] = c.ShiftSoC, -c.LagSoC
 	}
 	h[c.OffsetAt] = f.model.RsOhm * f.model.Factors.Rs
 }
@@ -88,6 +93,8 @@ func (c *Charge) nudge(f *Filter, cell *problem.Cell, state int, by float64) {
 		m.SoC += by
 	case c.ShiftAt:
 		m.SoC += c.ShiftSoC * by
+	case c.LagAt:
+		m.SoC -= c.LagSoC * by
 	case c.GAt:
 		m.PerAh += by / f.c.Cell.CapacityAh
 		for n, lag := range &c.Surface {

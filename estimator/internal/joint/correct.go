@@ -66,7 +66,7 @@ func (f *Filter) drawLines(s *step) (worst candidate) {
 // surfaceSoC is u, where the mean state reads the OCV.
 func (f *Filter) surfaceSoC() float64 {
 	x, c := &f.Kalman.X, &f.Charge
-	return x[c.SoCAt] - c.lag()*x[c.GAt] + c.ShiftSoC*x[c.ShiftAt]
+	return x[c.SoCAt] - c.lag()*x[c.GAt] + c.errorSoC(x)
 }
 
 // ocv is the model's. Beyond its ends a real cell's bends away ever faster, as no cell can go far there.

@@ -15,6 +15,7 @@ type State struct {
 	Circuit    Circuit
 	Sensors    Sensors
 	ModelError ModelError
+	Empty      Empty
 	Unmodelled Unmodelled
 	Mixture    Mixture
 	// LogLikelihood is of the voltages so far, less a constant. It is kept only if the filter weighs.
@@ -151,8 +152,19 @@ func (f *Filter) report(s *step) *problem.Estimate {
 	e.RtOhm, e.TauS = c.Pairs[0].Report(k)
 	e.RtOhm, e.TauS = e.RtOhm.Times(factors.Rt[0]), e.TauS.Times(factors.Tau[0])
 	e.VoltageV, _ = f.model.VoltageV(s.CurrentA)
-	e.VoltageV += s.partsV
+	e.VoltageV += s.partsV + f.addedLagV()
 	return e
+}
+
+// addedLagV is what a real cell's added lag takes off the model's voltage.
+func (f *Filter) addedLagV() float64 {
+	lagSoC := f.Charge.LagSoC * f.Kalman.X[f.Charge.LagAt]
+	if lagSoC == 0 {
+		return 0
+	}
+	plainV, _ := f.model.OCV(f.model.SurfaceSoC())
+	laggingV, _ := f.model.OCV(f.model.SurfaceSoC() - lagSoC)
+	return laggingV - plainV
 }
 
 // Factors are those of the circuit at the last sample.
@@ -161,7 +173,7 @@ func (f *Filter) Factors() *plant.Factors { return &f.model.Factors }
 // Posterior describes the belief after the last sample.
 func (f *Filter) Posterior(p *problem.Posterior) bool {
 	p.Mean, p.Size, p.Covariance = problem.Cell{Model: f.model}, f.Kalman.N, &f.Kalman
-	p.Mean.Model.SoC += f.Charge.ShiftSoC * f.Kalman.X[f.Charge.ShiftAt]
+	p.Mean.Model.SoC += f.Charge.errorSoC(&f.Kalman.X)
 	p.Nudge = func(c *problem.Cell, state int, by float64) {
 		for _, g := range f.groups {
 			g.nudge(f, c, state, by)

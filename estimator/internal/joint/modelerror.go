@@ -20,7 +20,7 @@ const curveKnots = 11
 //
 //	growth·(curve(z) + ripple) + gap·(1 + h)/2 − slow·(the drop of a sustained current) + start·(what is unknown of h)
 //
-// and the OCV is read at a shift along the SoC. The sizes come from the cell's fit.
+// and the OCV is read at a shift along the SoC, and at a further lag under a sustained current. The sizes come from the cell's fit.
 type ModelError struct {
 	CurveAt, StartBranchAt, GapAt, SlowAt, RippleAt int
 	Sizes
@@ -34,6 +34,8 @@ type ModelError struct {
 	Growth float64
 	// The recent drop and mean square current, and the last interval, which is zero before there is one.
 	SustainedV, LoadA2, DtS float64
+	// LagPerA is the standard deviation of the added lag for each ampere, and LagA the current that it has followed.
+	LagPerA, LagA float64
 }
 
 // Sizes is the standard deviations of a cell's errors under load and on charge.
@@ -74,7 +76,7 @@ func (s *Sizes) LikelyMissV(c *problem.Config, soc, dropV float64) float64 {
 
 func (e *ModelError) start(f *Filter) {
 	k, c, t := &f.Kalman, f.c, &tuning.Of
-	e.Sizes = SizesOf(c)
+	e.Sizes, f.Empty.LowestSoC = SizesOf(c), 1
 	sigmaV, kept := t.CurveShare*c.ErrorV, math.Exp(-1/t.CurveSoC/(curveKnots-1))
 	if c.Cell.HysteresisLaw != plant.LinearHysteresis {
 		// Under the exponential law h depends on the braking, so a fit on one duty leaves part of it in the curve.
@@ -136,8 +138,10 @@ func (e *ModelError) predict(f *Filter, s *step) {
 	fast, slow := outside*e.Fast, outside*e.Slow
 	e.Growth = outside * problem.ErrorGrowth(m, &f.c.Cell)
 	e.follow(f, s)
+	f.Empty.watch(f)
 
 	k.AddNoise(f.Charge.SoCAt, square(t.CountSoC)*moved)
+	k.AddNoise(f.Charge.GAt, problem.FadeVariance(k.X[f.Charge.GAt], s.dtS, moved))
 	if !s.averaged { // a step in a current that is only sampled came at any time in the interval
 		k.AddNoise(f.Charge.SoCAt, square(f.c.SoCDrop(s.CurrentA-s.startA, s.dtS))/12)
 	}
@@ -147,6 +151,8 @@ func (e *ModelError) predict(f *Filter, s *step) {
 	}
 	// The surface's lag is in doubt by its own size, as diffusion and slow pairs are hard to tell apart.
 	f.Charge.ShiftSoC = math.Sqrt(problem.ShiftVariance(m.SoC) + square(f.Charge.lag()) + square(e.PastLag))
+	e.LagPerA = math.Hypot(max(f.c.Misfit.LagPts/100, t.LeastLagSoC), t.WearLagSoC*problem.Wear(m, &f.c.Cell)) / f.c.Cell.CapacityAh
+	f.Charge.LagSoC = e.LagPerA * e.LagA
 	k.Decay(f.Charge.ShiftAt, 1, moved/t.ShiftLengthSoC)
 	k.Decay(e.RippleAt, f.c.ErrorV, moved/t.RippleSoC+s.dtS/t.RippleS)
 	k.Decay(e.SlowAt, slow, moved/t.RippleSoC)
@@ -181,6 +187,7 @@ func (e *ModelError) follow(f *Filter, s *step) {
 	m, t, cell := &f.model, &tuning.Of, &f.c.Cell
 	e.SustainedV += (problem.SteadyOhm(m, len(cell.Pairs))*s.MeanCurrentA - e.SustainedV) * s.dtS / (s.dtS + t.SustainedS)
 	e.LoadA2 += (square(s.MeanCurrentA) - e.LoadA2) * s.dtS / (s.dtS + t.LoadS)
+	e.LagA = kalman.Flushed(e.LagA + (s.MeanCurrentA-e.LagA)*s.dtS/(s.dtS+t.SustainedS))
 	e.SustainedV, e.LoadA2 = kalman.Flushed(e.SustainedV), kalman.Flushed(e.LoadA2)
 	e.PastLag, e.DtS = kalman.Flushed(e.PastLag*m.Surface[0].PerValue()), cmp.Or(s.dtS, e.DtS)
 	law, rate := cell.HysteresisLaw, cell.Hysteresis.Rate
@@ -214,12 +221,23 @@ func (e *ModelError) nudge(f *Filter, cell *problem.Cell, state int, by float64)
 	if state >= e.CurveAt && state <= e.RippleAt {
 		cell.OffsetV += f.measurement.H[state] * by
 	}
+	if state == f.Charge.LagAt {
+		cell.LagPerA += e.LagPerA * by
+	}
 }
 
 // describe adds the model's error to a posterior, and puts what predict does in the terms of a tone.
 func (e *ModelError) describe(f *Filter, p *problem.Posterior) {
 	m, n, t := &f.model, &p.Noise, &tuning.Of
-	p.Mean.OffsetV, p.PulseShare = f.step.errorV, e.Fast
+	p.Mean.OffsetV, p.Mean.LagPerA = f.step.errorV, e.LagPerA*f.Kalman.X[f.Charge.LagAt]
+	k := &f.Kalman
+	p.EmptySoC, p.Departures.EarlyEmpty = t.UnseenShare*f.Empty.LowestSoC, f.Empty.Early
+	lagSoC := e.LagPerA * f.c.Cell.CapacityAh
+	p.Departures.LagSoC = problem.Value{Mean: k.X[f.Charge.LagAt], Sigma: k.Sigma(f.Charge.LagAt)}.Times(lagSoC)
+	if f.c.Tolerances.VoltageBiasV > 0 {
+		p.Departures.OffsetV = problem.Value{Mean: k.X[f.Sensors.VoltageAt], Sigma: k.Sigma(f.Sensors.VoltageAt)}
+	}
+	p.PulseShare, p.ErrorV = e.Fast, e.Growth*f.c.ErrorV
 	rsOhm, perAs := m.RsOhm*m.Factors.Rs, m.PerAh/problem.SecondsPerHour
 	_, slowV := m.Drops(0)
 	n.LoadA2, n.SharedPerA2 = e.LoadA2, 2*t.LoadS*square(e.Fast*rsOhm)

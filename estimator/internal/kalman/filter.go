@@ -5,7 +5,7 @@ import "math"
 // The sizes of a filter's arrays.
 const (
 	MaxStates     = 56
-	MaxOwn        = 4
+	MaxOwn        = 5
 	MaxComponents = 18
 
 	// Absent is the index of a state that is left out. Its mean is zero, and every

@@ -30,3 +30,18 @@ func ErrorGrowth(m *plant.Model, stated *plant.Cell) float64 {
 	}
 	return max(SteadyOhm(m, len(stated.Pairs))/statedOhm, 1)
 }
+
+// Wear is the share by which the resistances have grown over those stated, at the same SoC and temperature.
+func Wear(m *plant.Model, stated *plant.Cell) float64 {
+	ohm, statedOhm := m.RsOhm, stated.RsOhm
+	for n, rc := range stated.Pairs {
+		ohm, statedOhm = ohm+m.Pairs[n].RtOhm, statedOhm+rc.RtOhm
+	}
+	return max(ohm/statedOhm-1, 0)
+}
+
+// FadeVariance is what wear adds to the variance of a capacity, or of its inverse, over a time in which so much SoC moved.
+func FadeVariance(value, durationS, movedSoC float64) float64 {
+	const dayS = 24 * SecondsPerHour
+	return Square(value) * (Square(tuning.Of.CycleFade)*movedSoC + Square(tuning.Of.DayFade)*durationS*(1.0/dayS))
+}

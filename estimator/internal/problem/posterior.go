@@ -9,6 +9,8 @@ type Cell struct {
 	OffsetV float64
 	// DelayS is how late the voltage is read.
 	DelayS float64
+	// LagPerA is how far a sustained ampere makes the surface lag, beyond what the model has.
+	LagPerA float64
 }
 
 // Posterior is a filter's whole belief. It holds until the next sample.
@@ -23,7 +25,19 @@ type Posterior struct {
 	// PulseShare is the relative sigma of a pulse's resistance that no log can narrow. A real
 	// cell's resistance depends on the size and history of the current.
 	PulseShare float64
-	Noise      Noise
+	// ErrorV is the sigma of the model's voltage where the log has not been.
+	ErrorV float64
+	Noise  Noise
+	// Departures is what the log has shown of a real cell.
+	Departures Departures
+	// EmptySoC is the sigma of where the cell is empty, for the part of its range that it has not been seen in.
+	EmptySoC float64
+}
+
+// Departures is how far a real cell was found to be from its model: see estimator.Departures.
+type Departures struct {
+	OffsetV, LagSoC Value
+	EarlyEmpty      bool
 }
 
 // Covariance is that of a posterior's unknowns.
@@ -66,4 +80,9 @@ type Noise struct {
 func (c *Config) Noise(rsOhm float64) Noise {
 	resistance := DriftVariance(1, c.ResistanceDrift, 1)
 	return Noise{WhiteV2: c.NoiseVariance(rsOhm), DriftPerS: [4]float64{resistance, resistance, 0, DriftVariance(1, c.CapacityDrift, 1)}}
+}
+
+// UsableAh is the model's, less what the added lag leaves in the cell.
+func (c *Cell) UsableAh(t *plant.CapacityTest) float64 {
+	return c.Model.UsableAh(t) - c.LagPerA*t.CurrentA/c.Model.PerAh
 }

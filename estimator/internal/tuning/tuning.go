@@ -89,6 +89,17 @@ type Constants struct {
 	Wander float64
 	// Wear raises all resistances together: WearShare of each pair's variance is common to them.
 	WearShare float64
+	// Under a sustained 1C the surface may lag by LeastLagSoC more than the model has it, or by what the fit could not
+	// see. Where wear has doubled the resistances it may lag by WearLagSoC, and so reach the cut-off that much sooner.
+	LeastLagSoC, WearLagSoC float64
+	// A shift of EarlySigmas towards empty is a knee that has come early. The share of the range that
+	// is lost then has a sigma of all the SoC that seemed to be left, up to LossSoC.
+	EarlySigmas, LossSoC float64
+	// Until the knee is seen, it may lie higher by UnseenShare of the range below the lowest SoC so far.
+	UnseenShare float64
+	// The capacity takes a random walk of CycleFade over a whole discharge, and of DayFade in a day.
+	// That follows a cell that loses a fifth in a hundred cycles, and so any that lasts longer.
+	CycleFade, DayFade float64
 	// Outside the fitted temperatures, the errors grow by their own size in OutsideK.
 	OutsideK float64
 	// A real log has glitches, so no sample counts as more than GlitchSigmas off.
@@ -124,13 +135,15 @@ var Of = Constants{
 
 	RestSamples: 64, ChangeSamples: 16, SignificantRatio: 2.8, JumpRatio: 25, ClearRatio: 5, SlopeS: 5,
 
-	CurveShare: 0.5, CurveSoC: 0.2, RippleSoC: 0.025, RippleS: 10_000,
+	CurveShare: 0.4, CurveSoC: 0.2, RippleSoC: 0.025, RippleS: 10_000,
 	FullShiftSoC: 0.002, EmptyShiftSoC: 0.014, ShiftLengthSoC: 0.1, RoughSoC: 0.008, EndBendV: 40,
 	LoadS: 30, SustainedS: 400,
 	LeastShare: 0.02, UnfittedFast: 0.04, UnfittedSlow: 0.15, PlateauSlopeV: 0.4, PlateauSlow: 0.45,
 	UsualGapV: 0.015, PlateauGapV: 0.05,
 	StartBranch: -0.6, PastShare: 0.5, CountSoC: 0.005,
 	Wander: 3, WearShare: 0.7, OutsideK: 10, GlitchSigmas: 6,
+	LeastLagSoC: 0.005, WearLagSoC: 0.05, CycleFade: 0.003, DayFade: 0.001,
+	EarlySigmas: 3.5, LossSoC: 0.25, UnseenShare: 0.15,
 
 	NarrowSpread: 0.35, RoughSpread: 0.25, SettledSpread: 0.1, ReplaySamples: 32768, SmootherStepSoC: 0.2,
 	UnmodelledTaus: [3]float64{5, 12, 30}, UnmodelledRates: [2]float64{25, 70},
