@@ -12,7 +12,8 @@
 // between them has no length, so it is a jump that carries no charge or energy.
 //
 // A series is also searched for gaps, and a log's sign is checked against the way
-// that its voltage answers its current. Both are reported and neither is repaired.
+// that its voltage answers its current. A log's frozen rows and dropouts are cut out, and
+// a gap is bridged if the file's own counter gives its charge. Each of these brings a warning.
 //
 // # Profiles
 //

@@ -15,6 +15,8 @@ type Facts struct {
 	Columns    []Column `json:"columns"`
 	Sign       *Sign    `json:"sign"`
 	Warnings   []string `json:"warnings"`
+	// Cells has the headers of the cells' voltages.
+	Cells []string `json:"cells"`
 
 	Rows          int      `json:"rows"`
 	DurationS     *float64 `json:"duration_s"`
@@ -41,7 +43,7 @@ type Gap struct {
 func (t *Table) Facts() Facts {
 	f := Facts{
 		Kind: t.Kind, Source: t.Format, Sheets: append([]string{}, t.Sheets...), HeaderLine: t.HeaderLine, Columns: t.Columns,
-		Warnings: append([]string{}, t.Warnings...), Rows: t.Rows(), Gaps: []Gap{},
+		Warnings: append([]string{}, t.Warnings...), Rows: t.Rows(), Gaps: []Gap{}, Cells: append([]string{}, t.CellNames...),
 	}
 	if t.TimeS != nil {
 		f.DurationS = new(t.DurationS())
@@ -55,7 +57,7 @@ func (t *Table) Facts() Facts {
 	}
 	logged := t.Logged()
 	if t.CurrentA != nil {
-		discharged, charged := logged.chargeAh()
+		discharged, charged := t.chargeAh(logged.TimeS)
 		f.DischargedAh, f.ChargedAh = &discharged, &charged
 	}
 	if t.VoltageV != nil {
@@ -73,10 +75,13 @@ func (t *Table) Facts() Facts {
 	return f
 }
 
-// chargeAh returns the trapezoid sums of the discharge and of the charge current.
-func (p *Profile) chargeAh() (discharged, charged float64) {
-	for k := 1; k < len(p.CurrentA); k++ {
-		a, b, hours := p.CurrentA[k-1], p.CurrentA[k], (p.TimeS[k]-p.TimeS[k-1])/3600
+// chargeAh returns the trapezoid sums of the discharge and of the charge current, over the given times.
+func (t *Table) chargeAh(timeS []float64) (discharged, charged float64) {
+	for k := 1; k < len(t.CurrentA); k++ {
+		a, b, hours := t.CurrentA[k-1], t.CurrentA[k], (timeS[k]-timeS[k-1])/3600
+		if meanA, ok := t.Bridged(k); ok {
+			a, b = meanA, meanA
+		}
 		discharged += (max(a, 0) + max(b, 0)) / 2 * hours
 		charged -= (min(a, 0) + min(b, 0)) / 2 * hours
 	}

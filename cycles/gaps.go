@@ -9,9 +9,9 @@ import (
 	"github.com/hessim/hessim/cycles/internal/reader"
 )
 
-// reviewTimes looks for gaps, and for times too coarse to use.
-func (t *Table) reviewTimes(maxGapS float64) {
-	if t.Gaps = t.findGaps(maxGapS); len(t.Gaps) > 0 {
+// reviewTimes warns of gaps, and of times too coarse to use.
+func (t *Table) reviewTimes() {
+	if len(t.Gaps) > 0 {
 		lengthS := func(row int) float64 { return t.TimeS[row] - t.TimeS[row-1] }
 		longest := slices.MaxFunc(t.Gaps, func(a, b int) int { return cmp.Compare(lengthS(a), lengthS(b)) })
 		t.warn("the logging has %d gap(s), in which nothing is counted; the longest is %.6g s, from %.10g s. To join the rows across it, %s",

@@ -78,6 +78,7 @@ func read(source io.ReadSeeker, sizeBytes int64, o *Options) (*Table, error) {
 		VoltageV: v[reader.Voltage], MeanCurrentA: v[reader.MeanCurrent], TemperatureC: v[reader.Temperature], SoC: v[reader.SoC],
 		RsOhm: v[reader.Rs], RtOhm: v[reader.Rt], CtF: v[reader.Ct], TauS: v[reader.Tau], InitialSoC: o.InitialSoC,
 		Kind: Kind(d.Kind), Format: d.Maker, HeaderLine: d.HeaderLine, Sign: Sign(d.Sign), Sheets: d.Sheets, Warnings: d.Warnings,
+		CellV: d.CellV, CellNames: d.CellNames, CellExtremes: d.CellExtremes, OriginS: d.OriginS, counters: d.Counters,
 	}
 	for _, c := range d.Columns {
 		t.Columns = append(t.Columns, Column(c))
@@ -99,14 +100,20 @@ func (t *Table) settleSeries(o *Options) error {
 	if err := t.keep(o.FromS, o.ToS); err != nil {
 		return err
 	}
-	if t.reviewTimes(o.MaxGapS); t.Logged().DurationS() <= 0 {
+	isLog := t.Kind == LogKind && o.Kind != CycleKind && t.PowerW == nil
+	t.Gaps = t.findGaps(o.MaxGapS)
+	if isLog {
+		t.mend(o.MaxGapS)
+	}
+	if t.reviewTimes(); t.Logged().DurationS() <= 0 {
 		return errors.New("every interval is a gap; expected a max-gap above the time between rows")
 	}
 	if t.Kind != LogKind {
 		return nil
 	}
 	t.checkSign(o.Sign)
-	if o.Kind == CycleKind || t.PowerW != nil {
+	if !isLog {
+		t.CellV, t.CellNames = nil, nil
 		if t.Kind, t.VoltageV, t.MeanCurrentA, t.TemperatureC, t.SoC = CycleKind, nil, nil, nil, nil; t.PowerW != nil {
 			t.CurrentA = nil
 		}
@@ -118,6 +125,24 @@ func (t *Table) settleSeries(o *Options) error {
 		t.TemperatureC = slices.Repeat([]float64{*o.TemperatureC}, t.Rows())
 	}
 	return nil
+}
+
+// mend cuts the spoilt rows out of a log, and bridges what gaps it can.
+func (t *Table) mend(maxGapS float64) {
+	rows, afterLossS := t.Rows(), t.cutSpoilt()
+	if t.Rows() < rows {
+		t.Gaps = t.findGaps(maxGapS)
+	}
+	for _, timeS := range afterLossS {
+		if row, _ := slices.BinarySearch(t.TimeS, timeS); row > 0 && row < t.Rows() && maxGapS == 0 {
+			t.Gaps = append(t.Gaps, row)
+		}
+	}
+	slices.Sort(t.Gaps)
+	t.Gaps = slices.Compact(t.Gaps)
+	t.bridgeGaps()
+	t.settleCells()
+	t.counters = nil
 }
 
 // keep cuts the table down to a stretch of time, counted from its first row.

@@ -119,7 +119,7 @@ func TestFaultsNameTheirCause(t *testing.T) {
 	const header = "time_s,current_a,voltage_v\n"
 	for text, want := range map[string]string{
 		header + "0,1,3.7\n5,1,3.7\n3,1,3.7\n":                         "line 4: time runs backwards",
-		header + "0,1,3.7\n1,NaN,3.7\n2,1,3.7\n":                       `line 3: "current_a" holds "NaN"`,
+		header + "0,1,3.7\n1,off,3.7\n2,1,3.7\n":                       `line 3: "current_a" holds "off"`,
 		header + "0,1,3.7\n#REF!,1,3.7\n2,1,3.7\n":                     "line 3",
 		header + "0,1,3.7\n1,\"1,3.7\n2,1,3.7\n":                       "line 3: a cell opens with a quote",
 		header + "0,1,3.7\n1,,3.7\n2,1,3.7\n":                          "line 3",
@@ -220,7 +220,7 @@ func FuzzRead(f *testing.F) {
 			t.Fatalf("%v: %+v", err, table)
 		}
 		for _, column := range table.columns() {
-			if *column != nil && len(*column) != table.Rows() || floats.HasNaN(*column) {
+			if *column != nil && len(*column) != table.Rows() || floats.HasNaN(*column) && column != &table.bridgedA && table.CellV == nil {
 				t.Fatalf("%+v", table)
 			}
 		}

@@ -50,6 +50,15 @@ type Table struct {
 	MeanCurrentA []float64 // since the row before, where a log gives it
 	TemperatureC []float64 // of the cell, where a log gives it
 	SoC          []float64
+	// CellV has the voltage of each series element, where a pack's log gives them, under the headers in
+	// CellNames. A missing reading is NaN. With CellExtremes there are two: the highest cell's, and the lowest's.
+	CellV        [][]float64
+	CellNames    []string
+	CellExtremes bool
+	// SeriesCells is the log's voltage over that of a typical cell, or zero if it gives none.
+	SeriesCells float64
+	// OriginS is the Unix time at which TimeS is zero, if the file has dates. Otherwise it is zero.
+	OriginS float64
 	// Of a circuit: see [Table.Surface].
 	RsOhm, RtOhm, CtF, TauS []float64
 	// InitialSoC is that of [Options].
@@ -63,9 +72,12 @@ type Table struct {
 	Sheets     []string // of a workbook, that were read
 	// SignDoubted says that a log's voltage answers its current the wrong way round.
 	SignDoubted bool
-	// Gaps lists the rows that come after a gap in the logging.
+	// Gaps lists the rows that come after a gap in the logging, in which the charge is not known.
 	Gaps     []int
 	Warnings []string
+
+	counters [][]float64 // of charge, as they were written
+	bridgedA []float64   // see [Table.Bridged]
 }
 
 // Rows returns the number of data rows.
@@ -77,8 +89,14 @@ func (t *Table) warn(format string, args ...any) {
 
 // columns points to every column, for what is done to all alike.
 func (t *Table) columns() []*[]float64 {
-	return []*[]float64{
+	all := []*[]float64{
 		&t.TimeS, &t.SpeedMps, &t.Grade, &t.PowerW, &t.CurrentA, &t.VoltageV, &t.MeanCurrentA, &t.TemperatureC, &t.SoC,
-		&t.RsOhm, &t.RtOhm, &t.TauS, &t.CtF,
+		&t.RsOhm, &t.RtOhm, &t.TauS, &t.CtF, &t.bridgedA,
 	}
+	for _, list := range [][][]float64{t.CellV, t.counters} {
+		for n := range list {
+			all = append(all, &list[n])
+		}
+	}
+	return all
 }

@@ -65,6 +65,9 @@ func factsTable(f *cycles.Facts) (t table) {
 		columns = append(columns, fmt.Sprintf("%q in %s", c.Name, c.Unit))
 	}
 	t.add("Columns", strings.Join(columns, ", "))
+	if n := len(f.Cells); n > 0 {
+		t.add("Cell voltages", fmt.Sprintf("%d, from %q to %q", n, f.Cells[0], f.Cells[n-1]))
+	}
 	if f.Sign != nil {
 		t.add("Sign", string(*f.Sign))
 	}

@@ -19,6 +19,9 @@ func (l Log) sample(row int) estimator.Sample {
 	if l.MeanCurrentA != nil {
 		s.MeanCurrentA = l.MeanCurrentA[row]
 	}
+	if meanA, ok := l.Bridged(row); ok {
+		s.MeanCurrentA = meanA
+	}
 	if l.TemperatureC != nil {
 		s.TemperatureC = l.TemperatureC[row]
 	}

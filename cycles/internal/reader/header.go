@@ -30,6 +30,8 @@ type layout struct {
 	rivals [NumQuantities]error
 	// doubtful marks what looks like a log whose current or voltage was not found.
 	doubtful bool
+	// summed says that the voltage is to be the sum of the cells'.
+	summed bool
 }
 
 func (l *layout) has(q Quantity) bool      { return l.sources[q].index >= 0 }
@@ -140,7 +142,7 @@ func (l *layout) findRows(head []string) bool {
 			l.delimiter, l.sample = cmp.Or(l.delimiter, text.Delimiter(line)), cells
 			return true
 		}
-		if isMessage := l.holds(cells, l.key()) && l.filled(cells) == 1; !isMessage || l.delimiter == ' ' {
+		if isMessage := l.holds(cells, l.key()) && (l.filled(cells) == 1 || l.holdsNoReading(cells)); !isMessage || l.delimiter == ' ' {
 			tried++
 		}
 		if tried == mostLines || l.delimiter == ' ' && tried > 1 {

@@ -124,15 +124,7 @@ func identify(headers []string, req *Request) *layout {
 			l.pick(q, func(k int) bool { return slices.ContainsFunc(chosen[:], func(s source) bool { return s.index == k }) })
 		}
 	}
-	// A pack's current goes with the pack's voltage.
-	ofPack := func(k int) bool { return strings.HasPrefix(l.folded[k], "pack") }
-	if l.has(Current) && ofPack(l.sources[Current].index) && !req.names(Voltage) {
-		cell := l.sources[Voltage]
-		l.sources[Voltage].index = -1
-		if l.pick(Voltage, func(k int) bool { return !ofPack(k) }); !l.has(Voltage) {
-			l.sources[Voltage] = cell
-		}
-	}
+	l.pickVoltageOfPack(req)
 	return l
 }
 

@@ -55,6 +55,13 @@ type Data struct {
 	Sign       Sign
 	Sheets     []string
 	Warnings   []string
+	// OriginS is the Unix time at which the times are zero, if the file has dates.
+	OriginS float64
+
+	// A log's side columns: see cycles.Table. The counters are as they were written.
+	CellV, Counters [][]float64
+	CellNames       []string
+	CellExtremes    bool
 }
 
 func (d *Data) warn(format string, args ...any) {

@@ -34,10 +34,12 @@ type rows struct {
 	open     string // the start of a row that goes on over the next line
 	openLine int
 	strays
+	sides
+	codes
 }
 
 func newRows(l *layout, req *Request) (r *rows, err error) {
-	r = &rows{layout: l, req: req, curveV: make([][]float64, len(l.curves))}
+	r = &rows{layout: l, req: req, sides: l.findSides(), curveV: make([][]float64, len(l.curves))}
 	if l.has(Time) {
 		r.time, r.stamps = l.timeColumns(req)
 	}
@@ -103,6 +105,7 @@ func (r *rows) keep(values *[State]float64, at moment, line int) error {
 	if r.has(Temperature) {
 		r.addTemperature()
 	}
+	r.addSides(r.cells, r.numbers)
 	if len(r.curves) > 1 {
 		if err := r.addCurves(line); err != nil {
 			return err
@@ -171,7 +174,7 @@ func (r *rows) parse(values *[State]float64) (at moment, err error) {
 		}
 		if q == Time {
 			at, err = r.time.parse(r.cells, &r.numbers)
-		} else {
+		} else if q != Voltage || !r.summed {
 			values[q], err = r.numbers.Read(r.withoutPercent(q, r.cells[k]), lastOf(r.values[q]))
 		}
 		if err != nil {
@@ -210,6 +213,7 @@ func (r *rows) reserve(count int) {
 			r.values[q] = slices.Grow(column, count)
 		}
 	}
+	r.eachSide(func(c *sideColumn) { c.values = slices.Grow(c.values, max(count-len(c.values), 0)+count/16) })
 	r.time.values = slices.Grow(r.time.values, count)
 }
 
@@ -233,8 +237,15 @@ func (r *rows) finish() (*Data, error) {
 			return nil, err
 		}
 	}
+	r.unwrap(d)
 	if r.dropSentinels(d); r.count < 2 {
 		return nil, errors.New("fewer than 2 rows hold readings")
+	}
+	if r.convertCells(d); r.summed {
+		r.sumCells(d)
+	}
+	for _, c := range r.counters {
+		d.Counters = append(d.Counters, c.values)
 	}
 	if err := r.convertUnits(d); err != nil {
 		return nil, err

@@ -61,6 +61,8 @@ func (r *rows) dropSentinels(d *Data) {
 	for n := range r.curveV {
 		r.curveV[n] = without(r.curveV[n], dropped)
 	}
+	r.eachSide(func(c *sideColumn) { c.values = without(c.values, dropped) })
+	r.ofRow = without(r.ofRow, dropped)
 	r.directions, r.count = without(r.directions, dropped), len(r.values[first.quantity])
 	d.warn("%d row(s) hold what loggers write for no reading, and were left out; the first is line %d, with %.10g %s under %q",
 		before-r.count, first.line, value, r.unitOf(first.quantity).name(), r.header(first.quantity))

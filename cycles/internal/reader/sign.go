@@ -32,6 +32,7 @@ var holdWords = strings.Fields("cv cccv float absorption taper balancing hold ÊÅ
 // addState notes a row's direction, and the first word that gives none though a current flows.
 func (r *rows) addState() {
 	state := cell(r.cells, r.sources[State].index)
+	r.addCode(state)
 	if state != r.lastState {
 		if d := direction(state); d != 0 || !slices.Contains(holdWords, fold(state)) {
 			r.lastDirection = d
@@ -87,6 +88,8 @@ func (r *rows) convertSign(d *Data) {
 			v[Current][row] = math.Abs(v[Current][row]) - math.Abs(chargeA)
 		}
 		d.Sign = DischargePositive
+	case d.Sign == SignOfFormat && r.directByCodes(d):
+		d.Sign = SignFromState
 	case d.Sign == SignOfFormat:
 		d.Sign = r.signOfStates(v[r.used[1]])
 	}

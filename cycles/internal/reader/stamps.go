@@ -87,6 +87,7 @@ func (s *stampColumn) seconds() []float64 {
 	u, ok := timeUnits[0], true
 	if s.style == inNumbers {
 		u, ok = calendarUnit(s.values, true)
+		s.originS = unixS(s.values[0], u)
 	}
 	if !ok {
 		return nil

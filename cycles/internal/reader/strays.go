@@ -11,10 +11,11 @@ import (
 // strays keeps account of the lines below a header that are not data.
 type strays struct {
 	// Those since the last row are a footer, unless another row follows.
-	pending, pendingLine int
-	fault                error // of the first of them that cannot be passed over
-	passed, passedLine   int
-	restartLine          int // of a second header after a second preamble
+	pending, pendingLine  int
+	fault                 error // of the first of them that cannot be passed over
+	passed, passedLine    int
+	dropouts, dropoutLine int // rows that say that they have no reading
+	restartLine           int // of a second header after a second preamble
 }
 
 func (s *strays) leaveOut(line int, fault error) {
@@ -41,6 +42,9 @@ func (s *strays) describeStrays(d *Data) {
 	}
 	if s.passed > 0 {
 		d.warn("%d line(s) among the rows hold a message or a total and no readings, and were left out; the first is line %d", s.passed, s.passedLine)
+	}
+	if s.dropouts > 0 {
+		d.warn("%d row(s) hold nan, or another mark for no reading, as in a dropout, and were left out; the first is line %d", s.dropouts, s.dropoutLine)
 	}
 	if s.pending > 0 {
 		d.warn("line %d and what follows are not data, and were left out", s.pendingLine)
@@ -69,12 +73,30 @@ func (r *rows) reject(fault error, line int) error {
 	case strings.Trim(strings.Join(r.cells, ""), "-=_ ") == "": // a ruled line
 	case !numbers && (filled <= 1 || keyed && filled < len(r.used)): // a message
 		r.leaveOut(line, nil)
+	case keyed && r.kind == Log && r.holdsNoReading(r.cells):
+		if r.dropouts++; r.dropouts == 1 {
+			r.dropoutLine = line
+		}
 	case keyed && r.fault == nil && !errors.Is(fault, errShortRow):
 		return fault
 	default:
 		r.leaveOut(line, fault)
 	}
 	return nil
+}
+
+var noReadingWords = strings.Fields("nan na null none nil inf infinity")
+
+// holdsNoReading reports whether a row has a word for none, and nothing else but numbers, where its readings should be.
+func (l *layout) holdsNoReading(cells []string) (marked bool) {
+	for _, q := range l.used {
+		if slices.Contains(noReadingWords, fold(cell(cells, l.sources[q].index))) {
+			marked = true
+		} else if !l.holds(cells, q) && cell(cells, l.sources[q].index) != "" {
+			return false
+		}
+	}
+	return marked
 }
 
 // sameCells overlooks the blanks that pad a row out.

@@ -27,6 +27,7 @@ func (r *rows) convertTemperature(d *Data) {
 	if !r.has(Temperature) {
 		return
 	}
+	r.unwrapTemperature(d)
 	header, units, values := r.header(Temperature), vocabularies[Temperature].units, r.values[Temperature]
 	u := r.unitOf(Temperature)
 	if r.sources[Temperature].unit.factor == 0 && !slices.ContainsFunc(values, func(x float64) bool { return x < HottestC || x > 2*HottestC }) {

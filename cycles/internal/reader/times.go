@@ -64,9 +64,12 @@ type timeColumn struct {
 
 	values []float64
 	// others holds the short reading for as long as the form is in doubt.
-	others    []float64
-	calendar  text.Calendar
-	daysS     float64
+	others   []float64
+	calendar text.Calendar
+	daysS    float64 // added to the times, for each midnight or overflow so far
+	wraps    int
+	// originS is the Unix time of the first row, once dates have been turned into times from it.
+	originS   float64
 	backwards error // at the first row that is earlier than the one before
 }
 
@@ -134,6 +137,11 @@ func (c *timeColumn) add(m moment, line int) (forwards bool) {
 	if m.style == inClocks && m.Parts < 4 && previous-c.daysS < roundS && previous-c.daysS-value > roundS*23/24 {
 		c.daysS += roundS
 	}
+	if m.style == inNumbers && row > 1 && value+c.daysS < previous {
+		if whole := wrapOf(previous-c.daysS, value, previous-c.values[row-2]); whole > 0 {
+			c.daysS, c.wraps = c.daysS+whole, c.wraps+1
+		}
+	}
 	c.values = append(c.values, value+c.daysS)
 	return m.style == inStamps && c.calendar.Note(m.date, row, line) || row == 0 || value+c.daysS >= previous
 }
@@ -147,12 +155,13 @@ func (c *timeColumn) settleForm(isLong bool) {
 }
 
 // resolve turns dates and times of day into seconds from the first row.
-func (c *timeColumn) resolve() error {
+func (c *timeColumn) resolve() (err error) {
 	// Beside a date, a clock that starts at zero and never falls counts the test's own time.
 	if c.style != inStamps || c.dateIndex >= 0 && c.values[0] == 0 && slices.IsSorted(c.values) {
 		return nil
 	}
-	return c.calendar.Resolve(c.values)
+	c.originS, err = c.calendar.Resolve(c.values)
+	return err
 }
 
 // calendarUnit tells from its size whether a column of numbers is Unix time, or a spreadsheet's days since 1900.
@@ -170,6 +179,15 @@ func calendarUnit(values []float64, namedStamp bool) (u unit, ok bool) {
 	step := (last - first) / float64(len(values)-1)
 	odd := slices.ContainsFunc(values, func(x float64) bool { return math.Abs(math.Remainder(x-first, 1e-3)) > 1e-7 })
 	return timeUnits[4], namedStamp && (step < 0.5 || odd) || odd && step < 0.005
+}
+
+// unixS converts a date that [calendarUnit] has recognised.
+func unixS(date float64, u unit) float64 {
+	const spreadsheetDayOf1970 = 25569
+	if u.factor == text.SecondsPerDay {
+		date -= spreadsheetDayOf1970
+	}
+	return date * u.factor
 }
 
 // settleTime puts the times in seconds.
@@ -194,6 +212,7 @@ func (r *rows) settleTime(d *Data) error {
 			d.warn("column %q holds dates counted in %s, and was read as such; if it does not, %s", r.header(Time), found.name(), Advise("time-unit=UNIT"))
 			fallthrough
 		default:
+			c.originS = unixS(c.values[0], found)
 			floats.AddConst(-c.values[0], c.values)
 			u, sure = found, true
 		}
@@ -211,6 +230,12 @@ func (r *rows) settleTime(d *Data) error {
 		return errors.New("every row has the same time; expected time to advance")
 	case !sure:
 		d.warn("column %q states no unit, and was read as %s; for another, %s", r.header(Time), u.name(), Advise("time-unit=UNIT"))
+	}
+	if d.OriginS = c.originS; stampsS != nil && c.originS == 0 && r.stamps.originS != 0 {
+		d.OriginS = r.stamps.originS - c.values[0]
+	}
+	if c.wraps > 0 {
+		d.warn("the times under %q are an integer that has wrapped %d time(s), and were carried on", r.header(Time), c.wraps)
 	}
 	r.values[Time], d.Columns = c.values, append(d.Columns, Column{r.header(Time), u.name()})
 	return nil

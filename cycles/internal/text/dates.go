@@ -116,20 +116,20 @@ func (c *Calendar) Note(date string, row, line int) bool {
 	return true
 }
 
-// Resolve turns times of day into seconds since the first row.
-func (c *Calendar) Resolve(timeS []float64) error {
+// Resolve turns times of day into seconds since the first row, and returns the Unix time of that row.
+func (c *Calendar) Resolve(timeS []float64) (unixS float64, err error) {
 	monthFirst, errMonth := c.offsets(false, timeS)
 	offsets, errDay := c.offsets(true, timeS)
-	last := len(c.days) - 1
+	last, dayFirst := len(c.days)-1, true
 	// Where both orders are possible, the right one puts the days side by side.
 	unbroken := func(o []float64) bool { return o[last] == float64(last*SecondsPerDay) }
 	switch {
 	case errMonth != nil && errDay != nil:
-		return errMonth
+		return 0, errMonth
 	case errDay != nil, errMonth == nil && (unbroken(monthFirst) || monthFirst[last] == offsets[last]):
-		offsets = monthFirst
+		offsets, dayFirst = monthFirst, false
 	case errMonth == nil && !unbroken(offsets):
-		return fmt.Errorf("line %d: %q may have the day or the month first; write dates as 2024-11-20", c.days[last].line, c.days[last].date)
+		return 0, fmt.Errorf("line %d: %q may have the day or the month first; write dates as 2024-11-20", c.days[last].line, c.days[last].date)
 	}
 	originS, day := timeS[0], 0
 	for row := range timeS {
@@ -138,7 +138,8 @@ func (c *Calendar) Resolve(timeS []float64) error {
 		}
 		timeS[row] += offsets[day] - originS
 	}
-	return nil
+	first, _ := parseDate(c.days[0].date, dayFirst) // which offsets has read
+	return float64(first.Unix()) + originS, nil
 }
 
 // offsets returns each day's start, in seconds after the first's.

@@ -1,0 +1,64 @@
+package reader
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hessim/hessim/cycles/internal/text"
+)
+
+// sideColumn is a column beside those that make a log, such as a cell's voltage or a counter of
+// charge. A log is worth reading without it, so a cell that holds no number is NaN.
+type sideColumn struct {
+	index  int
+	values []float64
+}
+
+// sides is all of a log's side columns.
+type sides struct {
+	cellColumns, counters []sideColumn
+	// extremes says that the cells' columns are the highest and the lowest, in that order.
+	extremes bool
+}
+
+func (s *sides) eachSide(visit func(*sideColumn)) {
+	for _, columns := range [][]sideColumn{s.cellColumns, s.counters} {
+		for n := range columns {
+			visit(&columns[n])
+		}
+	}
+}
+
+// addSides takes a copy of numbers, so that these columns prove nothing of the others.
+func (s *sides) addSides(cells []string, numbers text.Numbers) {
+	s.eachSide(func(c *sideColumn) {
+		value, err := numbers.Read(cell(cells, c.index), lastOf(c.values))
+		if err != nil {
+			value = math.NaN()
+		}
+		c.values = append(c.values, value)
+	})
+}
+
+// findSides looks among the columns that the log itself does not use.
+func (l *layout) findSides() (s sides) {
+	if l.kind != Log {
+		return s
+	}
+	for _, k := range l.cellIndices() {
+		s.cellColumns = append(s.cellColumns, sideColumn{index: k})
+	}
+	if high, low := l.extremeIndices(); s.cellColumns == nil && high >= 0 && low >= 0 {
+		s.cellColumns, s.extremes = []sideColumn{{index: high}, {index: low}}, true
+	}
+	if k := slices.IndexFunc(l.folded, oneCellName.MatchString); s.cellColumns == nil && k >= 0 && k != l.sources[Voltage].index {
+		s.cellColumns = []sideColumn{{index: k}}
+	}
+	for k, header := range l.headers {
+		named := Charge.trailingUnit(header).factor != 0 || Charge.known(l.folded[k]) || counterName.MatchString(l.folded[k])
+		if named && !slices.ContainsFunc(l.sources[:], func(s source) bool { return s.index == k }) {
+			s.counters = append(s.counters, sideColumn{index: k})
+		}
+	}
+	return s
+}
