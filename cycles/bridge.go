@@ -3,6 +3,8 @@ package cycles
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Bridged returns the mean current since the row before, if rows are missing there but their charge is known.
@@ -142,4 +144,33 @@ func (t *Table) bridgeGaps() {
 	if bridged > 0 {
 		t.warn("%d gap(s) in the logging were bridged by the file's own counter or mean current, which give a net discharge of %.6g Ah in them", bridged, bridgedAs/3600)
 	}
+}
+
+// idleBeside reports whether the current is next to nothing on one side of a gap, as it is when a system is switched off or on.
+func (t *Table) idleBeside(peakA float64, row int) bool {
+	const idleShare = 0.05
+	return min(math.Abs(t.CurrentA[row-1]), math.Abs(t.CurrentA[row])) <= idleShare*peakA
+}
+
+// bridgeRests counts no charge in a gap, unless it lies between two loads, stands for spoilt rows, or has clearly moved the voltage.
+func (t *Table) bridgeRests(afterLossS []float64) {
+	const relaxingShare = 0.015
+	before, r, peakA := len(t.Gaps), t.response(t.Gaps), floats.Norm(t.CurrentA, math.Inf(1))
+	t.Gaps = slices.DeleteFunc(t.Gaps, func(row int) bool {
+		// The voltage may relax to wherever it has been in the rows before.
+		const recentRows = 100
+		lowV, highV := math.Inf(1), math.Inf(-1)
+		for k := max(row-recentRows, 0); k < row; k++ {
+			lowV, highV = min(lowV, t.restedV(r, k)), max(highV, t.restedV(r, k))
+		}
+		if v := t.restedV(r, row); !t.idleBeside(peakA, row) || slices.Contains(afterLossS, t.TimeS[row]) || v < (1-relaxingShare)*lowV || v > (1+relaxingShare)*highV {
+			return false
+		}
+		t.bridge(row, 0)
+		return true
+	})
+	if len(t.Gaps) > 0 {
+		t.warn("%d of %d gap(s) were taken as rests; the others lie between two loads, or the voltage moved across them", before-len(t.Gaps), before)
+	}
+	t.restsTaken = true
 }

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hessim/hessim/cycles/internal/reader"
 )
 
@@ -14,8 +16,11 @@ func (t *Table) reviewTimes() {
 	if len(t.Gaps) > 0 {
 		lengthS := func(row int) float64 { return t.TimeS[row] - t.TimeS[row-1] }
 		longest := slices.MaxFunc(t.Gaps, func(a, b int) int { return cmp.Compare(lengthS(a), lengthS(b)) })
-		t.warn("the logging has %d gap(s), in which nothing is counted; the longest is %.6g s, from %.10g s. To join the rows across it, %s",
-			len(t.Gaps), lengthS(longest), t.TimeS[longest-1], reader.Advise(fmt.Sprintf("max-gap=%.0f", math.Ceil(lengthS(longest)))))
+		cure := "To join the rows across it, " + reader.Advise(fmt.Sprintf("max-gap=%.0f", math.Ceil(lengthS(longest))))
+		if t.Kind == LogKind && !t.restsTaken && t.idleBeside(floats.Norm(t.CurrentA, math.Inf(1)), longest) {
+			cure += "; if the logger is off only while the battery rests, " + reader.Advise("gaps=rest")
+		}
+		t.warn("the logging has %d gap(s), in which nothing is counted; the longest is %.6g s, from %.10g s. %s", len(t.Gaps), lengthS(longest), t.TimeS[longest-1], cure)
 	}
 	// A profile written by hand repeats a time at each step.
 	if repeats := t.repeatedTimes(); 2*repeats >= t.Rows() && (t.Kind == LogKind || t.Rows() > handWrittenRows) {

@@ -21,6 +21,8 @@ type Options struct {
 	// MaxGapS is the longest interval that is not a gap. Zero judges each
 	// against those around it.
 	MaxGapS float64
+	// GapsAreRests says that a log's logger is off only while the battery rests.
+	GapsAreRests bool
 	// Temperature is that of a log's cell.
 	Temperature Column
 	// SoC is that of a cell's table or, if it has a name, a reference to read beside a log.
@@ -81,6 +83,12 @@ func AllOptions() (all []Option) {
 		}},
 		Option{"max-gap", "count an interval as a gap in the logging only beyond `SECONDS` (default by those around it)",
 			setNumber(0, math.Inf(1), timeExpected, func(o *Options, x float64) { o.MaxGapS = x })},
+		Option{"gaps", "what the battery did in a log's gaps: `WHAT` is rest, if the logger is off only when the system is, or unknown (the default)", func(o *Options, value string) error {
+			if o.GapsAreRests = value == "rest"; !o.GapsAreRests && value != "unknown" {
+				return errors.New("expected rest or unknown")
+			}
+			return nil
+		}},
 		Option{"from", "use only the rows from so many `SECONDS` after the first", setNumber(0, math.Inf(1), timeExpected, func(o *Options, x float64) { o.FromS = x })},
 		Option{"to", "and up to so many `SECONDS` after it", setNumber(math.SmallestNonzeroFloat64, math.Inf(1), "a number of seconds above 0", func(o *Options, x float64) { o.ToS = x })},
 		Option{"where", "use only the rows with `COLUMN=VALUE`; repeat it to require several", func(o *Options, value string) error {

@@ -103,7 +103,7 @@ func (t *Table) settleSeries(o *Options) error {
 	isLog := t.Kind == LogKind && o.Kind != CycleKind && t.PowerW == nil
 	t.Gaps = t.findGaps(o.MaxGapS)
 	if isLog {
-		t.mend(o.MaxGapS)
+		t.mend(o)
 	}
 	if t.reviewTimes(); t.Logged().DurationS() <= 0 {
 		return errors.New("every interval is a gap; expected a max-gap above the time between rows")
@@ -128,19 +128,21 @@ func (t *Table) settleSeries(o *Options) error {
 }
 
 // mend cuts the spoilt rows out of a log, and bridges what gaps it can.
-func (t *Table) mend(maxGapS float64) {
+func (t *Table) mend(o *Options) {
 	rows, afterLossS := t.Rows(), t.cutSpoilt()
 	if t.Rows() < rows {
-		t.Gaps = t.findGaps(maxGapS)
+		t.Gaps = t.findGaps(o.MaxGapS)
 	}
 	for _, timeS := range afterLossS {
-		if row, _ := slices.BinarySearch(t.TimeS, timeS); row > 0 && row < t.Rows() && maxGapS == 0 {
+		if row, _ := slices.BinarySearch(t.TimeS, timeS); row > 0 && row < t.Rows() && o.MaxGapS == 0 {
 			t.Gaps = append(t.Gaps, row)
 		}
 	}
 	slices.Sort(t.Gaps)
 	t.Gaps = slices.Compact(t.Gaps)
-	t.bridgeGaps()
+	if t.bridgeGaps(); o.GapsAreRests {
+		t.bridgeRests(afterLossS)
+	}
 	t.settleCells()
 	t.counters = nil
 }
@@ -173,6 +175,7 @@ func (t *Table) noteIdle(o *Options) {
 	}{
 		{"initial-soc", o.InitialSoC != nil && t.Kind != LogKind},
 		{"temperature-c", o.TemperatureC != nil && t.Kind != LogKind && t.Kind != OCVKind},
+		{"gaps", o.GapsAreRests && t.Kind != LogKind},
 		{"from", o.FromS > 0 && untimed}, {"to", o.ToS > 0 && untimed},
 	} {
 		if option.idle {

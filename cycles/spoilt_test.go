@@ -208,3 +208,18 @@ func TestSeveralConditionsOnRows(t *testing.T) {
 	got := must(readText(t, "cycle,kind,time_s,current_a,voltage_v\n1,a,0,1,3\n1,b,0,2,3\n1,b,1,2,3\n2,b,0,3,3\n", o))
 	near(t, "rows", float64(got.Rows()), 2, 0)
 }
+
+func TestGapsAsRests(t *testing.T) {
+	text := "time_s,current_a,voltage_v\n"
+	for trip, restV := range []float64{3.8, 3.79, 4.1} { // it was charged unseen before the last
+		for k := range 30 {
+			currentA := float64(k % 29 % 4)
+			text += fmt.Sprintf("%d,%v,%v\n", 10000*trip+10*k, currentA, restV-0.01*currentA)
+		}
+	}
+	wantWarning(t, "by default", must(readText(t, text, Options{})), "gaps=rest")
+	got := must(readText(t, text, Options{GapsAreRests: true}))
+	if meanA, ok := got.Bridged(30); !ok || meanA != 0 || fmt.Sprint(got.Gaps) != "[60]" {
+		t.Errorf("gaps at %v", got.Gaps)
+	}
+}

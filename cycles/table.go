@@ -3,6 +3,8 @@ package cycles
 import (
 	"fmt"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hessim/hessim/cycles/internal/reader"
 )
 
@@ -76,12 +78,28 @@ type Table struct {
 	Gaps     []int
 	Warnings []string
 
-	counters [][]float64 // of charge, as they were written
-	bridgedA []float64   // see [Table.Bridged]
+	counters   [][]float64 // of charge, as they were written
+	restsTaken bool        // by [Options.GapsAreRests]
+	bridgedA   []float64   // see [Table.Bridged]
 }
 
 // Rows returns the number of data rows.
 func (t *Table) Rows() int { return max(len(t.TimeS), len(t.SoC), len(t.TemperatureC)) }
+
+// Divided returns a copy of a pack's log whose voltage and currents are those of its average cell.
+func (t *Table) Divided(series, parallel float64) *Table {
+	d := *t
+	d.SeriesCells /= series
+	for _, c := range []struct {
+		column *[]float64
+		by     float64
+	}{{&d.VoltageV, series}, {&d.CurrentA, parallel}, {&d.MeanCurrentA, parallel}, {&d.bridgedA, parallel}} {
+		if *c.column != nil {
+			*c.column = floats.ScaleTo(make([]float64, len(*c.column)), 1/c.by, *c.column)
+		}
+	}
+	return &d
+}
 
 func (t *Table) warn(format string, args ...any) {
 	t.Warnings = append(t.Warnings, fmt.Sprintf(format, args...))

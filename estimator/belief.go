@@ -111,7 +111,7 @@ func (b *Belief) UsableAh(t *plant.CapacityTest) Value {
 		higher.MinVoltageV += p.ErrorV
 		v.Sigma = math.Hypot(v.Sigma, v.Mean-p.Mean.UsableAh(&higher))
 	}
-	v.Mean = problem.Clamp(v.Mean, 0, max(p.Mean.Model.UsableAh(t), 1/p.Mean.Model.PerAh))
+	v.Mean = max(v.Mean, 0)
 	return v
 }
 

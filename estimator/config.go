@@ -25,6 +25,9 @@ type Config struct {
 	// deviation. Zero holds them constant.
 	CapacityDrift   float64
 	ResistanceDrift float64
+
+	// Memory, if it is not nil, takes the place of the first guesses that it holds. Only the joint and batch methods use it.
+	Memory *Memory
 }
 
 // Model is the part of the cell that is taken as known.
@@ -57,12 +60,16 @@ type Model struct {
 // problem is the configuration as the filters take it.
 func (c *Config) problem() *problem.Config {
 	m, g := &c.Model, &c.Initial
-	return &problem.Config{
+	p := &problem.Config{
 		Cell: c.cell(), SoC: problem.Value{Mean: g.SoC, Sigma: g.SoCSigma},
 		CapacitySpread: g.CapacitySpread, ResistanceSpread: g.ResistanceSpread, TauSpread: g.TauSpread,
 		VoltageNoiseV: c.VoltageNoiseV, CurrentNoiseA: c.CurrentNoiseA, Tolerances: problem.Tolerances(c.Tolerances),
 		CapacityDrift: c.CapacityDrift, ResistanceDrift: c.ResistanceDrift, ErrorV: m.ErrorV, Misfit: m.Misfit, Fitted: m.Fitted,
 	}
+	if c.Memory != nil {
+		p.Memory = &c.Memory.m
+	}
+	return p
 }
 
 // cell is the model at the first guesses.

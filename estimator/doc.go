@@ -38,6 +38,9 @@
 // so [Model.ErrorV] and [Model.Misfit] tell a method how far to trust it. The joint filter
 // then has a state for each way in which the cell may differ.
 //
+// A [Memory] carries what one log has shown into the next, and a [String] follows how the cells of a
+// series string differ.
+//
 // # Cost
 //
 // An estimator is not safe for concurrent use. For a fitted cell, the joint method keeps no

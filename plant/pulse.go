@@ -33,6 +33,19 @@ func (m Model) PulseOhm(t *PulseTest) float64 {
 // PulsePowerW is the power at the end of the largest steady pulse that the limits allow
 // from the present state, as a magnitude.
 func (m Model) PulsePowerW(t *PulseTest, charging bool) float64 {
+	currentA := m.PulseCurrentA(t, charging)
+	return math.Abs(m.PulseVoltageV(currentA) * currentA)
+}
+
+// PulseVoltageV is the voltage at the end of a steady pulse from the present state.
+func (m Model) PulseVoltageV(currentA float64) float64 {
+	m.SetStep(PulseS)
+	v, _ := m.after(currentA)
+	return v
+}
+
+// PulseCurrentA is the current of the largest such pulse that the limits allow. It is negative on charge.
+func (m Model) PulseCurrentA(t *PulseTest, charging bool) float64 {
 	m.SetStep(PulseS)
 	// margin is how far inside the limits a current ends, with a whole SoC counted as a volt.
 	margin := func(a float64) float64 {
@@ -60,8 +73,7 @@ func (m Model) PulsePowerW(t *PulseTest, charging bool) float64 {
 		}
 		b, atB = next, atNext
 	}
-	v, _ := m.after(b)
-	return math.Abs(v * b)
+	return b
 }
 
 // Model returns a copy of one cell as it now is.

@@ -113,6 +113,12 @@ func (s *Scenario) prepare(files *loaded) (*Plan, error) {
 	return p, nil
 }
 
+// PulseTest is the test by which a cell's resistance and power are stated.
+func (p *Plan) PulseTest() plant.PulseTest {
+	b := &p.EMS.Battery
+	return plant.PulseTest{CurrentA: b.CapacityAh, MinVoltageV: b.MinVoltageV, MaxVoltageV: b.MaxVoltageV, MaxDischargeA: b.MaxDischargeA, MaxChargeA: b.MaxChargeA}
+}
+
 // CapacityTest is the test by which a cell's usable capacity is stated.
 func (p *Plan) CapacityTest() plant.CapacityTest {
 	b := &p.EMS.Battery

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hessim/hessim/scenarios"
+	"github.com/hessim/hessim/scenarios/lab"
 	"github.com/hessim/hessim/scenarios/sim"
 	"github.com/hessim/hessim/scenarios/study"
 )
@@ -158,4 +160,15 @@ func errorCells(s *study.Statistics) (cells []string) {
 		cells = append(cells, cell)
 	}
 	return append(cells, rounded(s.SoC.RMSEPts, 2, ""))
+}
+
+// usableNotes says what the usable capacity is, and what would narrow it.
+func usableNotes(p *scenarios.Plan, e *lab.Estimation) (notes []string) {
+	if test := p.CapacityTest(); e.Estimates.UsableAh.Value != nil {
+		notes = append(notes, fmt.Sprintf("The usable capacity is that at %gC and %g °C, from full down to %g V.", e.UsableRateC, test.TemperatureC, test.MinVoltageV))
+	}
+	if e.UsableAdvice != nil {
+		notes = append(notes, *e.UsableAdvice)
+	}
+	return notes
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 	"strings"
@@ -25,8 +26,15 @@ type estimateCommand struct {
 	programs programFlags
 	cell     string
 
-	temperatureC []float64
-	pack         bool
+	temperatureC     []float64
+	pack             bool
+	series, parallel int
+	capacityAh       float64
+
+	carry  bool
+	resume string
+	// state is what the logs so far have shown.
+	state *lab.Carry
 }
 
 func newEstimateCommand() *cobra.Command {
@@ -36,11 +44,14 @@ func newEstimateCommand() *cobra.Command {
 		Short: "Estimate SoC, SoH and the circuit from a measured log",
 		Long: `Run an estimator on one cell's log, from any state of charge. The cell is a file
 from hessim fit, or any scenario. Unless it says otherwise the method is joint.
-Given several logs of one cell, in order, it draws capacity and resistance over them.`,
+Given several logs of one cell, in order, it draws capacity and resistance over them.
+A pack's log with its cells' voltages also gives the weakest cell, and any that stand out.`,
 		Example: `  hessim estimate drive.csv --cell cell.toml
   hessim estimate drive.csv --cell cell.toml --set estimator.initial.soc=0.9 --set estimator.method=batch
-  hessim estimate week1.csv week9.csv week20.csv --cell cell.toml
-  hessim estimate bms.csv --cell cell.toml --set battery.series=96 --set battery.parallel=2 --reference-soc SOC
+  hessim estimate week1.csv week9.csv week20.csv --cell cell.toml --carry -o life
+  hessim estimate week21.csv --cell cell.toml --resume life
+  hessim estimate bms.csv --cell cell.toml --series 96 --parallel 2 --reference-soc SOC
+  hessim estimate bus.csv --cell a123-lfp --capacity-ah 505
   hessim estimate out/nedc/measurements.csv --cell out/nedc/scenario.toml`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: c.run,
@@ -50,6 +61,11 @@ Given several logs of one cell, in order, it draws capacity and resistance over 
 	cmd.Flags().Lookup("temperature-c").DefValue = ""
 	cmd.Flags().StringVar(&c.tables.options.SoC.Name, "reference-soc", "", "score the SoC against the column with this `NAME`, or number from 1")
 	cmd.Flags().BoolVar(&c.pack, "pack", false, "the log is of the whole pack that battery.series and battery.parallel describe (default if its voltage shows it)")
+	cmd.Flags().IntVar(&c.series, "series", 0, "set battery.series to `N` (default the cell file's, or what a log's cell voltages show)")
+	cmd.Flags().IntVar(&c.parallel, "parallel", 0, "set battery.parallel to `M`")
+	cmd.Flags().Float64Var(&c.capacityAh, "capacity-ah", 0, "for a cell with no file of its own: scale the given one to this rated capacity, in `AH`")
+	cmd.Flags().BoolVar(&c.carry, "carry", false, "start each log from what the earlier ones showed")
+	cmd.Flags().StringVar(&c.resume, "resume", "", "the same, starting from the earlier result in `DIR`")
 	c.scenario.register(cmd)
 	c.programs.register(cmd, false)
 	c.tables.register(cmd)
@@ -62,6 +78,9 @@ func (c *estimateCommand) run(cmd *cobra.Command, args []string) error {
 	if c.cell == "" {
 		return badInputf("there is no cell; give --cell FILE, from hessim fit")
 	}
+	if err := c.readFlags(cmd); err != nil {
+		return err
+	}
 	if err := c.programs.adapt(&c.scenario); err != nil {
 		return err
 	}
@@ -73,16 +92,56 @@ func (c *estimateCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	var generic []string
+	if c.capacityAh > 0 {
+		warning, err := lab.ScaleToLog(s, c.ofCell(s, logs[0]), c.capacityAh)
+		if generic = append(generic, warning); err != nil {
+			return badInput{err}
+		}
+	}
 	jobs := make([]estimateJob, len(logs))
 	for k, log := range logs {
 		if jobs[k], err = c.prepare(s.Clone(), log); err != nil {
 			return err
 		}
 	}
-	if len(jobs) > 1 {
+	if jobs[0].plan.Warnings = append(generic, jobs[0].plan.Warnings...); len(jobs) > 1 {
 		return c.overLife(cmd, jobs)
 	}
 	return c.one(cmd, jobs[0])
+}
+
+// readFlags checks those that need no file, and reads the state to resume.
+func (c *estimateCommand) readFlags(cmd *cobra.Command) (err error) {
+	if cmd.Flags().Changed("capacity-ah") && !(c.capacityAh >= 1e-6 && c.capacityAh <= 1e5) {
+		return badInputf("--capacity-ah is %g; expected a capacity above 0", c.capacityAh)
+	}
+	if cmd.Flags().Changed("series") {
+		c.scenario.overrides = append(c.scenario.overrides, fmt.Sprint("battery.series=", c.series))
+	}
+	if cmd.Flags().Changed("parallel") {
+		c.scenario.overrides = append(c.scenario.overrides, fmt.Sprint("battery.parallel=", c.parallel))
+		c.pack = true
+	}
+	if !cmd.Flags().Changed("resume") {
+		return nil
+	}
+	c.carry = true
+	if c.state, err = lab.Resume(c.resume); err != nil {
+		return badInputf("--resume: %w", err)
+	}
+	if len(c.state.Tracks) == 0 {
+		warn(cmd, []string{c.resume + " holds no sound result, so there is nothing to start from"})
+	}
+	return nil
+}
+
+// ofCell divides a log down where --pack asks for that. One with its cells' voltages shows by itself that it is a pack's.
+func (c *estimateCommand) ofCell(s *scenarios.Scenario, log lab.Log) lab.Log {
+	if b := &s.Battery; c.pack && log.SeriesCells < 1.5 {
+		return log.OfPack(b.Series, b.Parallel)
+	}
+	return log
 }
 
 // estimateJob is a log with the scenario as adapted to it.
@@ -90,15 +149,13 @@ type estimateJob struct {
 	log      lab.Log
 	scenario *scenarios.Scenario
 	plan     *scenarios.Plan
-	programs *programFlags
 }
 
 func (c *estimateCommand) prepare(s *scenarios.Scenario, log lab.Log) (estimateJob, error) {
-	if b := &s.Battery; c.pack && b.Series*b.Parallel == 1 {
+	if b := &s.Battery; c.pack && b.Series*b.Parallel == 1 && log.SeriesCells == 0 && c.parallel == 0 {
 		return estimateJob{}, badInputf("--pack needs the pack's layout; give it with --set battery.series=N and --set battery.parallel=M")
-	} else if c.pack {
-		log = log.OfPack(b.Series, b.Parallel)
 	}
+	log = c.ofCell(s, log)
 	plan, err := lab.Prepare(s, log)
 	if err != nil {
 		return estimateJob{}, badInput{err}
@@ -106,28 +163,59 @@ func (c *estimateCommand) prepare(s *scenarios.Scenario, log lab.Log) (estimateJ
 	if c.temperatureC != nil && c.programs.Estimator == "" && !plan.Estimator.Model.FeelsTemperature() && plan.Fitted.TemperatureC == [2]float64{} {
 		plan.Warnings = append(plan.Warnings, "--temperature-c acts on nothing, as the estimator's model does not depend on temperature")
 	}
-	return estimateJob{log, s, plan, &c.programs}, nil
+	if c.carry && (c.programs.Estimator != "" || !lab.Remembers(plan)) {
+		return estimateJob{}, badInputf("--carry and --resume need the joint or the batch method")
+	}
+	return estimateJob{log, s, plan}, nil
 }
 
 // toFile runs the job, and writes its trace under a name.
-func (j *estimateJob) toFile(ctx context.Context, folder *output.Folder, name string, record func(*sim.Row)) (result *lab.Estimation, err error) {
+func (c *estimateCommand) toFile(ctx context.Context, j *estimateJob, folder *output.Folder, name string, record func(*sim.Row)) (result *lab.Estimation, err error) {
 	err = folder.Write(name, func(w io.Writer) (err error) {
 		trace := sim.NewEstimateWriter(w)
 		add, wait := inBackground(func(r *sim.Row) {
 			trace.Add(r)
 			record(r)
 		})
-		var own estimator.Estimator
-		if start := j.programs.options(ctx).NewEstimator; start != nil {
-			own = start()
-		}
-		if result, err = lab.EstimateWith(ctx, j.plan, j.log, own, add); err == nil {
-			result.Method = named(result.Method, j.programs.Estimator)
+		if result, err = c.estimate(ctx, j, add); err == nil {
+			result.Method = named(result.Method, c.programs.Estimator)
 		}
 		wait()
 		return cmp.Or(err, trace.Flush())
 	})
 	return result, err
+}
+
+// estimate starts from the earlier logs if it was asked to. Either way it leaves a state that can be resumed, if the method has one.
+func (c *estimateCommand) estimate(ctx context.Context, j *estimateJob, onRow func(*sim.Row)) (*lab.Estimation, error) {
+	if start := c.programs.options(ctx).NewEstimator; start != nil {
+		return lab.EstimateWith(ctx, j.plan, j.log, start(), onRow)
+	}
+	if !lab.Remembers(j.plan) {
+		return lab.Estimate(ctx, j.plan, j.log, onRow)
+	}
+	if c.state == nil || !c.carry {
+		c.state = new(lab.Carry)
+	}
+	result, err := c.state.Estimate(ctx, j.plan, j.log, onRow)
+	if err == nil && !c.carry {
+		result.Carried = nil
+	}
+	return result, err
+}
+
+// writeState writes the state to resume from, and the cells of a string.
+func (c *estimateCommand) writeState(folder *output.Folder, cells *lab.String) error {
+	if cells != nil {
+		if err := folder.Write("cells.csv", cells.WriteCSV); err != nil {
+			return err
+		}
+	}
+	if c.state == nil {
+		return nil
+	}
+	text, err := json.Marshal(c.state)
+	return cmp.Or(err, folder.WriteBytes(lab.StateFile, append(text, '\n')))
 }
 
 func (c *estimateCommand) one(cmd *cobra.Command, j estimateJob) error {
@@ -144,8 +232,11 @@ func (c *estimateCommand) one(cmd *cobra.Command, j estimateJob) error {
 	if err := folder.WriteBytes(compare.SettingsFile, toml); err != nil {
 		return err
 	}
-	result, err := j.toFile(cmd.Context(), folder, "trace.csv", recorder.Add)
+	result, err := c.toFile(cmd.Context(), &j, folder, "trace.csv", recorder.Add)
 	if err != nil {
+		return err
+	}
+	if err := c.writeState(folder, result.String); err != nil {
 		return err
 	}
 	var schedule *estimator.Schedule
@@ -154,7 +245,10 @@ func (c *estimateCommand) one(cmd *cobra.Command, j estimateJob) error {
 	}
 	heading := fmt.Sprintf("%s: %s estimator, %d rows over %.8g s", j.log.Name, result.Method, result.Rows, result.DurationS)
 	estimates, unsound := estimatesTable(&result.Estimates, &result.Pulse), caveat(&result.Residuals)
-	var notes []string
+	notes := usableNotes(j.plan, result)
+	if from := result.Carried; from != nil && from.FromLogs > 0 {
+		notes = append(notes, fmt.Sprintf("It started from what %d earlier log(s) showed.", from.FromLogs))
+	}
 	if result.VoltageRMSEV != nil {
 		notes = append(notes, fmt.Sprintf("The model follows the voltage to %.1f mV RMS, counting the rows in which it settles from its first guess.", 1e3**result.VoltageRMSEV))
 	}
@@ -162,7 +256,7 @@ func (c *estimateCommand) one(cmd *cobra.Command, j estimateJob) error {
 		notes = append(notes, fmt.Sprintf("From %d s on, the SoC is %.2f points RMS from the reference and %.2f at most, and inside 3σ for %.0f%% of the time.",
 			lab.ScoreFromS, r.RMSEPts, r.MaxErrorPts, r.CoveredPct))
 	}
-	return c.results.publish(cmd, folder, outcome{
+	o := outcome{
 		summary: struct {
 			*lab.Estimation
 			Log string `json:"log"`
@@ -174,5 +268,7 @@ func (c *estimateCommand) one(cmd *cobra.Command, j estimateJob) error {
 			Title: heading, Finding: unsound + "The log ends with " + healthAndCharge(&result.Estimates) + ".", Notes: notes,
 			Tables: []plots.Grid{estimates.headed("")}, Scenario: string(toml),
 		},
-	})
+	}
+	o.withString(result.String)
+	return c.results.publish(cmd, folder, o)
 }

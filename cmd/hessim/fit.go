@@ -39,6 +39,7 @@ The residual plots go to a folder beside the cell file.`,
 		Example: `  hessim fit drive.csv --slow-test c20.csv -o cell.toml
   hessim fit warm.csv cold.csv --temperature-c 25,0 --slow-test c20.csv
   hessim fit hppc.csv drive.csv --ocv ocv.csv --capacity-ah 2.9 --initial-soc 1,0.8 --rc 2
+  hessim fit pack.csv --series 96 --parallel 2 --slow-test c20.csv
   hessim fit drive.csv::initial-soc=0.9 --slow-test c20.txt::time-column=1::sign=charge`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: c.run,
@@ -54,6 +55,8 @@ The residual plots go to a folder beside the cell file.`,
 	flags.Lookup("temperature-c").DefValue, flags.Lookup("slow-temperature-c").DefValue = "", ""
 	flags.IntVar(&c.tests.Pairs, "rc", 0, "fit `N` RC pairs (default as many as the logs support, up to 3)")
 	flags.Float64Var(&c.tests.Efficiency, "efficiency", 1, "the coulombic efficiency `ETA`")
+	flags.IntVar(&c.tests.Series, "series", 0, "the logs are of a pack with `N` cells in series (default 1, or what its cell voltages show)")
+	flags.IntVar(&c.tests.Parallel, "parallel", 1, "and with `M` in parallel")
 	c.tables.register(cmd)
 	c.results.register(cmd, "")
 	flags.Lookup("output").Usage = "write the cell to `FILE`, or into a folder (default cell.toml)"
@@ -71,6 +74,8 @@ func (c *fitCommand) read(cmd *cobra.Command, args []string) (err error) {
 		return badInputf("--initial-soc is %v; expected fractions from 0 to 1, so for 80%% write 0.8", t.InitialSoC)
 	case !(t.CapacityAh >= 0 && t.CapacityAh <= 1e5):
 		return badInputf("--capacity-ah is %g; expected a capacity above 0", t.CapacityAh)
+	case t.Series < 0 || t.Parallel < 1 || max(t.Series, t.Parallel) > 10_000:
+		return badInputf("--series is %d and --parallel is %d; expected numbers of cells from 1 to 10000", t.Series, t.Parallel)
 	case !(t.Efficiency >= 0.5 && t.Efficiency <= 1):
 		return badInputf("--efficiency is %g; expected a fraction from 0.5 to 1", t.Efficiency)
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -24,25 +25,38 @@ func (c *estimateCommand) overLife(cmd *cobra.Command, jobs []estimateJob) error
 	defer folder.Close()
 	life := new(lab.Life)
 	for n, j := range jobs {
-		result, err := j.toFile(cmd.Context(), folder, fmt.Sprintf("trace_%d.csv", n+1), func(*sim.Row) {})
+		result, err := c.toFile(cmd.Context(), &j, folder, fmt.Sprintf("trace_%d.csv", n+1), func(*sim.Row) {})
 		if err != nil {
 			return err
 		}
-		life.Add(j.log.Name, result)
+		if life.Add(j.log.Name, result); result.String != nil {
+			if err := folder.Write(fmt.Sprintf("cells_%d.csv", n+1), result.String.WriteCSV); err != nil {
+				return err
+			}
+		}
+	}
+	if err := c.writeState(folder, life.String); err != nil {
+		return err
 	}
 	if err := folder.Write("life.csv", life.WriteCSV); err != nil {
 		return err
 	}
-	heading, t := fmt.Sprintf("%d logs of one cell: %s estimator", len(jobs), life.Logs[0].Method), lifeTable(life)
-	return c.results.publish(cmd, folder, outcome{
-		summary: life, warnings: life.Warnings, text: fmt.Sprintf("%s\n\n%s\n%s\n", heading, t, lifeFinding(life)),
+	heading, t := fmt.Sprintf("%d logs of one battery: %s estimator", len(jobs), life.Logs[0].Method), lifeTable(life)
+	notes := usableNotes(jobs[0].plan, life.Logs[len(jobs)-1].Estimation)
+	if c.carry {
+		heading += ", each starting from the earlier ones"
+	}
+	o := outcome{
+		summary: life, warnings: life.Warnings, text: fmt.Sprintf("%s\n\n%s\n%s\n", heading, t, strings.Join(append([]string{lifeFinding(life)}, notes...), "\n")),
 		figures: func() []plots.Figure { return []plots.Figure{plots.Life(life)} },
-		report:  &plots.Report{Title: heading, Finding: lifeFinding(life), Tables: []plots.Grid{t.headed("")}, Scenario: string(jobs[0].scenario.TOML())},
-	})
+		report:  &plots.Report{Title: heading, Finding: lifeFinding(life), Notes: notes, Tables: []plots.Grid{t.headed("")}, Scenario: string(jobs[0].scenario.TOML())},
+	}
+	o.withString(life.String)
+	return c.results.publish(cmd, folder, o)
 }
 
 func lifeTable(life *lab.Life) table {
-	t := table{{"Log", "File", "Capacity (Ah)", "SoH (%)", "Resistance growth (%)", "Model fits"}}
+	t := table{{"Log", "File", "Capacity (Ah)", "Usable (Ah)", "SoH (%)", "Resistance growth (%)", "Model fits"}}
 	for n, s := range life.Logs {
 		fits := "yes"
 		switch {
@@ -50,8 +64,10 @@ func lifeTable(life *lab.Life) table {
 			fits = "not checked"
 		case s.Residuals.Misfits():
 			fits = "no"
+		case life.SetAside(n):
+			fits = "yes, but set aside"
 		}
-		t.add(strconv.Itoa(n+1), filepath.Base(s.Name), quantityCell(s.Estimates.CapacityAh, 1), quantityCell(s.Estimates.SoH, 100), quantityCell(s.MeanGrowthPct, 1), fits)
+		t.add(strconv.Itoa(n+1), filepath.Base(s.Name), quantityCell(s.Estimates.CapacityAh, 1), quantityCell(s.Estimates.UsableAh, 1), quantityCell(s.Estimates.SoH, 100), quantityCell(s.MeanGrowthPct, 1), fits)
 	}
 	return t
 }
@@ -60,7 +76,7 @@ func lifeTable(life *lab.Life) table {
 func lifeFinding(life *lab.Life) string {
 	var sound []int
 	for n, s := range life.Logs {
-		if s.Estimates.SoH.Value != nil && !s.Residuals.Misfits() {
+		if s.Estimates.SoH.Value != nil && !life.SetAside(n) {
 			sound = append(sound, n)
 		}
 	}

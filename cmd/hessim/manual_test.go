@@ -44,11 +44,20 @@ var lighter = map[string]string{
 	"sweep": " --seeds 2 --set load.repeat=1 --no-plots", "tune": " --seeds 10 --set load.repeat=1 --no-plots", "size": " --set load.repeat=2 --no-plots",
 }
 
+// examples is the manual's own files, as part of a script.
+func examples(t *testing.T) (files string) {
+	paths, _ := filepath.Glob("../../docs/examples/*")
+	for _, path := range paths {
+		files += fmt.Sprintf("-- docs/examples/%s --\n%s", filepath.Base(path), readPage(t, path))
+	}
+	return files
+}
+
 // The commands run in one folder, each once. A TOML block is the file that its first line names.
 func TestDocumentedCommands(t *testing.T) {
 	t.Parallel()
 	var commands []string
-	files := "-- docs/examples/estimator.py --\n" + readPage(t, "../../docs/examples/estimator.py")
+	files := examples(t)
 	_, noPython := exec.LookPath("python3")
 	for _, page := range manual() {
 		for _, block := range fenced.FindAllStringSubmatch(readPage(t, page), -1) {

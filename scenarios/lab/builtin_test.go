@@ -4,17 +4,21 @@ package lab
 
 import (
 	"flag"
+	"fmt"
 	"math"
 	"os"
 	"slices"
 	"strings"
 	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hessim/hessim/plant"
 	"github.com/hessim/hessim/scenarios"
 )
 
-var update = flag.Bool("update", false, "fit the built-in cells again")
+var update = flag.Bool("update", false, "write the built-in cells and the example logs again")
 
 var plettWhole = recipe{plett, "dyn_m25c dyn_m15c dyn_5c dyn_25c dyn_45c", lfpSlow + " c30_discharge_m25c c30_discharge_m15c"}
 
@@ -66,5 +70,47 @@ func TestLongBuiltInCellsAreFitted(t *testing.T) {
 		near(t, name+": its first factor", shipped.Table.RsFactor[0], fresh.Table.RsFactor[0], 0.05*fresh.Table.RsFactor[0])
 		near(t, name+": OCV", shipped.OCV.VoltageV[60], fresh.OCV.VoltageV[60], 0.001)
 		near(t, name+": misfit", shipped.Misfit.OCVV, fresh.Misfit.OCVV, 0.0005)
+	}
+}
+
+// The manual's pack has twelve cells in series and two in parallel. Cell 5 has 87% of their capacity, cell 11 has 140% of their
+// resistance, and all are worn to 90%. Each log is one day of a week. In the third, the logger freezes for twenty minutes.
+func TestLongExamplePack(t *testing.T) {
+	v := newVehicle("lg-hg2", 12, 2, 0.01, 1)
+	for n := range v.cells {
+		v.change(n+1, 0.9, 1.2)
+	}
+	v.change(5, 0.87, 1)
+	v.change(11, 1, 1.4)
+	v.dtS, v.timeS = 30, float64(time.Date(2026, 3, 2, 7, 0, 0, 0, time.UTC).Unix())
+	for week, lowSoC := range []float64{0.45, 0.3, 0.4, 0.12} {
+		v.drive(lowSoC)
+		v.rest(900)
+		v.charge(0.92)
+		v.rest(600)
+		log, text := v.take(), []byte("timestamp,current_a,voltage_v,temperature_c")
+		for n := range log.CellV {
+			text = fmt.Appendf(text, ",cell%d_mv", n+1)
+		}
+		for k, timeS := range log.TimeS {
+			row := k
+			if week == 2 && k > 30 && k <= 70 {
+				row = 30
+			}
+			text = fmt.Appendf(text, "\n%s,%.2f,%.2f,25", time.Unix(int64(timeS), 0).UTC().Format(time.DateTime), log.CurrentA[row], log.VoltageV[row])
+			for _, cellV := range log.CellV {
+				text = fmt.Appendf(text, ",%.0f", 1e3*cellV[row])
+			}
+		}
+		path := fmt.Sprintf("../../docs/examples/week%d.csv", week+1)
+		if text = append(text, '\n'); *update {
+			must(0, os.WriteFile(path, text, 0o666))
+		}
+		// A digit may round the other way on another processor.
+		shipped, fresh := open(path), open(save(t, "fresh.csv", text))
+		if !floats.EqualApprox(shipped.VoltageV, fresh.VoltageV, 0.011) {
+			t.Errorf("%s is not that pack's; run this test with -update", path)
+		}
+		v.timeS = log.TimeS[0] - v.dtS + 7*86400
 	}
 }

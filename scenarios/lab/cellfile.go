@@ -30,6 +30,7 @@ func (f *Fitting) describeCell(t *Tests, efficiency float64) (err error) {
 	for _, p := range f.Pairs[1:] {
 		b.Extra.RtOhm, b.Extra.TauS = append(b.Extra.RtOhm, p.RtOhm.Value), append(b.Extra.TauS, p.TauS.Value)
 	}
+	b.Series, b.Parallel = t.Series, t.Parallel
 	b.DischargeEfficiency, b.ChargeEfficiency = efficiency, efficiency
 	b.OCV = scenarios.Curve{SoC: f.Cell.OCVSoC, VoltageV: f.Cell.OCVV}
 	b.FitErrorV, b.FitNoiseV = sixFigures(f.Cell.ErrorV), sixFigures(f.Cell.NoiseV)
@@ -107,5 +108,9 @@ func (f *Fitting) TOML() []byte {
 	if f.DiffusionS != nil {
 		sigma("diffusion_s", *f.DiffusionS)
 	}
-	return append(text, f.Scenario.TOML(cellKeys...)...)
+	keys := cellKeys
+	if b := &f.Scenario.Battery; b.Series*b.Parallel > 1 {
+		keys = append([]string{"battery.series", "battery.parallel"}, keys...)
+	}
+	return append(text, f.Scenario.TOML(keys...)...)
 }

@@ -35,6 +35,15 @@ type Estimation struct {
 	UsableAdvice *string `json:"usable_advice"`
 	// Reference is nil unless the log has a reference SoC.
 	Reference *Score `json:"reference_soc"`
+	// String is nil unless the log gives the voltages of a pack's cells. The rest is then of the typical cell.
+	String *String `json:"string"`
+	// Carried is nil unless a [Carry] made the estimate.
+	Carried *Carried `json:"carried"`
+
+	last estimator.Estimate
+	// memory is nil if the method has none. sound says that nothing was found that puts the result in doubt.
+	memory *estimator.Memory
+	sound  bool
 }
 
 // Score is the estimated SoC against a reference, by time, from [ScoreFromS] into the log.
@@ -56,7 +65,12 @@ func Estimate(ctx context.Context, p *scenarios.Plan, log Log, onRow func(*sim.R
 }
 
 // EstimateWith is [Estimate] with an estimator of your own, which may be a [sim.Resource]. Nil is the plan's.
-func EstimateWith(ctx context.Context, p *scenarios.Plan, log Log, filter estimator.Estimator, onRow func(*sim.Row)) (_ *Estimation, err error) {
+func EstimateWith(ctx context.Context, p *scenarios.Plan, log Log, filter estimator.Estimator, onRow func(*sim.Row)) (*Estimation, error) {
+	return estimate(ctx, p, log, filter, onRow, filter == nil && Remembers(p))
+}
+
+// estimate tells a string's cells apart if it is asked to.
+func estimate(ctx context.Context, p *scenarios.Plan, log Log, filter estimator.Estimator, onRow func(*sim.Row), eachCell bool) (_ *Estimation, err error) {
 	if log.TemperatureC == nil {
 		log = log.At(p.Pack.AmbientC)
 	}
@@ -78,9 +92,12 @@ func EstimateWith(ctx context.Context, p *scenarios.Plan, log Log, filter estima
 		failed = func() error { return cmp.Or(ctx.Err(), r.Err()) }
 	}
 	w, nan := newWatch(p, filter), math.NaN()
+	if eachCell && len(log.CellV) > 0 {
+		w.followCells(log)
+	}
 	row := sim.Row{Sampled: true, Truth: sim.Truth{SoC: nan, RsOhm: nan, RtOhm: nan, TauS: nan, CapacityAh: nan}}
 	for k, gaps := 0, log.Gaps; k < log.Rows(); k++ {
-		if k%(1<<14) == 0 && failed() != nil {
+		if k%(1<<10) == 0 && failed() != nil {
 			return nil, failed()
 		}
 		row.Sample = log.sample(k)
@@ -106,6 +123,7 @@ func EstimateWith(ctx context.Context, p *scenarios.Plan, log Log, filter estima
 		r.Warnings = append(r.Warnings, "no charge was counted across a gap: the SoC was found again from the voltage; "+gapCure)
 	}
 	if soh := r.Estimates.SoH.Value; soh != nil && (*soh < 0.4 || *soh > 1.25) {
+		r.sound = false
 		r.Warnings = append(r.Warnings, fmt.Sprintf("a state of health of %.0f%% is not likely; check that the log is of this cell and in amperes, that its voltage has no offset, and give --pack if it is a pack's", 100**soh))
 	}
 	return r, nil

@@ -25,6 +25,8 @@ type Tests struct {
 	OCV        *cycles.Table // nil: from the slow test
 	CapacityAh float64       // zero: from the slow test, or else fitted
 	Pairs      int           // zero: chosen
+	// Series and Parallel are the layout of a pack whose logs these are. Zero is 1, or the number in series that a log's cell voltages show.
+	Series, Parallel int
 	// Efficiency is the η of dz/dt = −η·i/Q. Zero is 1.
 	Efficiency float64
 }
@@ -99,6 +101,9 @@ func fitted(v estimator.Value) Fitted {
 func Fit(ctx context.Context, t Tests) (*Fitting, error) {
 	f := &Fitting{Format: sim.FormatVersion, Warnings: []string{}}
 	t.settleTemperatures(f)
+	if err := t.divideByLayout(f); err != nil {
+		return nil, err
+	}
 	for _, logs := range [][]Log{t.Dynamic, t.Slow} {
 		for k := range logs {
 			var mends []string

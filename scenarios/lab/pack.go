@@ -1,31 +1,57 @@
 package lab
 
 import (
+	"cmp"
 	"fmt"
+	"math"
+	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hessim/hessim/scenarios"
 )
 
-// OfPack returns a pack's log as that of one of its cells.
+// OfPack returns a pack's log as that of one of its cells: the median one if it gives each cell's voltage, and else the average one.
 func (l Log) OfPack(series, parallel int) Log {
-	scaled := func(values []float64, by int) []float64 {
-		if values == nil {
-			return nil
+	l.Table = l.Divided(float64(series), float64(parallel))
+	var scratch []float64
+	for row := 0; row < l.Rows() && len(l.CellV) > 0 && !l.CellExtremes; row++ {
+		if v := l.MedianCellV(row, &scratch); 2*len(scratch) > len(l.CellV) {
+			l.VoltageV[row] = v
 		}
-		return floats.ScaleTo(make([]float64, len(values)), 1/float64(by), values)
 	}
-	l.Table = new(*l.Table)
-	l.VoltageV, l.CurrentA, l.MeanCurrentA = scaled(l.VoltageV, series), scaled(l.CurrentA, parallel), scaled(l.MeanCurrentA, parallel)
 	return l
 }
+
+// series is the number of cells in series that the log's own cell voltages show, or zero.
+func (l Log) series() int {
+	const sensorShare = 0.02 // by which the pack's sensor may be off
+	if n := float64(len(l.CellV)); !l.CellExtremes && math.Abs(l.SeriesCells-n) < sensorShare*n {
+		return len(l.CellV)
+	}
+	return int(math.Round(l.SeriesCells))
+}
+
+// adoptSeries gives a scenario of one cell in series the number that a pack's log shows.
+func (l Log) adoptSeries(s *scenarios.Scenario) (warnings []string, err error) {
+	switch shown, given := l.series(), s.Battery.Series; {
+	case shown < 2:
+	case given == 1:
+		err = s.Set("battery.series", strconv.Itoa(shown))
+	case given != shown:
+		warnings = append(warnings, fmt.Sprintf("battery.series is %d, but the voltage of %s is %.1f times that of its typical cell", given, l.Name, l.SeriesCells))
+	}
+	return warnings, err
+}
+
+func (l Log) meanV() float64 { return floats.Sum(l.VoltageV) / float64(l.Rows()) }
 
 // checkVoltage says why the log's voltage is not that of so many cells in series.
 func (l Log) checkVoltage(p *scenarios.Plan, series int) error {
 	lowV, _ := p.Estimator.Model.OCV.At(0.1)
 	highV, _ := p.Estimator.Model.OCV.At(1)
-	meanV := floats.Sum(l.VoltageV) / float64(l.Rows()*series)
+	meanV := l.meanV() / float64(series)
 	if meanV >= 0.6*lowV && meanV <= 1.25*highV {
 		return nil
 	}
@@ -42,4 +68,49 @@ func (l Log) perCell(p *scenarios.Plan) Log {
 		return l.OfPack(p.Pack.Series, p.Pack.Parallel)
 	}
 	return l
+}
+
+// packNote says how a pack's log was read.
+func (l Log) packNote(series, parallel int) string {
+	which := "average"
+	if len(l.CellV) > 0 && !l.CellExtremes {
+		which = "median"
+	}
+	note := fmt.Sprintf("%s was read as a pack of %d cells in series and %d in parallel; the results for one cell are those of its %s cell", l.Name, series, parallel, which)
+	if parallel == 1 {
+		note += ". If cells are in parallel, give --parallel"
+	}
+	return note
+}
+
+// divideByLayout makes the tests those of one cell. Beside a pack's logs, one of a much lower voltage is a single cell's already.
+func (t *Tests) divideByLayout(f *Fitting) error {
+	const (
+		mostCellV = 5.5
+		packRatio = 1.5
+	)
+	all := slices.Concat(t.Dynamic, t.Slow)
+	if len(all) == 0 {
+		return nil
+	}
+	highest := slices.MaxFunc(all, func(a, b Log) int { return cmp.Compare(a.meanV(), b.meanV()) })
+	packV := highest.meanV()
+	t.Series, t.Parallel = max(cmp.Or(t.Series, highest.series()), 1), max(t.Parallel, 1)
+	for _, logs := range [][]Log{t.Dynamic, t.Slow} {
+		for k, l := range logs {
+			if t.Series*t.Parallel > 1 && packRatio*l.meanV() > packV {
+				logs[k] = l.OfPack(t.Series, t.Parallel)
+				f.warn("%s", l.packNote(t.Series, t.Parallel))
+			}
+		}
+	}
+	cellV := packV / float64(t.Series)
+	single := t.OCV != nil && packRatio*slices.Max(t.OCV.VoltageV) < cellV || slices.ContainsFunc(slices.Concat(t.Dynamic, t.Slow), func(l Log) bool { return packRatio*l.meanV() < cellV })
+	switch {
+	case single && cellV > mostCellV:
+		return fmt.Errorf("%s averages %.4g V for each cell, far above the other logs or the OCV; if it is a pack's, give --series and --parallel", highest.Name, cellV)
+	case cellV > mostCellV:
+		f.warn("%s averages %.4g V, and was fitted as if it were one cell; to fit one cell of a pack, give --series and --parallel", highest.Name, cellV)
+	}
+	return nil
 }

@@ -24,15 +24,22 @@ func Prepare(s *scenarios.Scenario, log Log) (*scenarios.Plan, error) {
 	if log.InitialSoC != nil {
 		s.Estimator.Initial.SoC = *log.InitialSoC
 	}
+	layout, err := log.adoptSeries(s)
+	if err != nil {
+		return nil, err
+	}
 	p, err := s.Prepare()
 	if err != nil {
 		return nil, err
 	}
-	p.Warnings = slices.Concat(p.FileWarnings, s.CellDoubts(p), temperatureDoubts(s, p, log))
+	p.Warnings = slices.Concat(p.FileWarnings, layout, s.CellDoubts(p), temperatureDoubts(s, p, log))
 	if log.isPack(p) {
-		p.Warnings = append(p.Warnings, fmt.Sprintf("%s was read as a pack of %d cells in series and %d in parallel; the results are for its average cell", log.Name, p.Pack.Series, p.Pack.Parallel))
+		p.Warnings = append(p.Warnings, log.packNote(p.Pack.Series, p.Pack.Parallel))
 	}
-	return p, check(p, log.perCell(p))
+	if len(log.CellV) > 0 && !Remembers(p) {
+		p.Warnings = append(p.Warnings, "the cells are not told apart, as only the joint and batch methods do that")
+	}
+	return p, check(p, log)
 }
 
 // temperatureDoubts says where the temperature that the estimator gets is not the log's.
@@ -53,7 +60,7 @@ func temperatureDoubts(s *scenarios.Scenario, p *scenarios.Plan, log Log) []stri
 }
 
 func check(p *scenarios.Plan, log Log) error {
-	if err := log.checkVoltage(p, 1); err != nil {
+	if err := log.checkVoltage(p, 1); err != nil && !log.isPack(p) {
 		return err
 	}
 	switch c := &p.Estimator; {
@@ -62,7 +69,7 @@ func check(p *scenarios.Plan, log Log) error {
 	case len(log.Gaps) > 0 && c.Method != estimator.Joint && c.Method != estimator.Batch:
 		return fmt.Errorf("%s, which only the joint and batch methods can cross; use one of those, or %s", log.firstGap(), gapCure)
 	case c.Method == estimator.Sequential:
-		return checkTones(p, log)
+		return checkTones(p, log.perCell(p))
 	}
 	return nil
 }

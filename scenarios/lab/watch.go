@@ -20,6 +20,10 @@ type watch struct {
 	check  *estimator.Check
 	gauge  *sim.Gauge
 	met    plant.Extent
+	// cells is nil unless it follows those of the log. cellV is room for one row of them.
+	cells *estimator.String
+	log   Log
+	cellV []float64
 
 	rows                        int
 	lastS, gaugedS, gaugedAh    float64
@@ -32,6 +36,13 @@ type watch struct {
 
 func newWatch(p *scenarios.Plan, filter estimator.Estimator) *watch {
 	return &watch{plan: p, filter: filter, check: estimator.NewCheck(&p.Estimator), gauge: sim.NewGauge(p), met: plant.NoExtent()}
+}
+
+func (w *watch) followCells(log Log) {
+	w.cells, w.log, w.cellV = estimator.NewString(&w.plan.Estimator, len(log.CellV)), log, make([]float64, len(log.CellV))
+	if log.CellExtremes {
+		w.cells = estimator.NewExtremes(&w.plan.Estimator)
+	}
 }
 
 func (w *watch) belief(r *sim.Row) *estimator.Belief {
@@ -69,6 +80,12 @@ func (w *watch) add(r *sim.Row) {
 		}
 		w.gaugedS, w.gaugedAh = s.TimeS, w.throughputAh
 	}
+	if w.cells != nil {
+		for n, column := range w.log.CellV {
+			w.cellV[n] = column[w.rows]
+		}
+		w.cells.Update(s, e, w.belief(r), w.cellV)
+	}
 	w.rows++
 
 	if pts := 100 * (e.SoC.Mean - r.Truth.SoC); s.TimeS >= ScoreFromS && !math.IsNaN(pts) {
@@ -81,10 +98,11 @@ func (w *watch) add(r *sim.Row) {
 }
 
 func (w *watch) finish(r *Estimation, last *sim.Row) {
-	belief, unknown := w.belief(last), []string(nil)
+	var unknown []string
+	belief := w.belief(last)
 	r.Estimates, unknown = sim.Report(&last.Estimate, &w.plan.Estimator, w.plan.EMS.Battery.CapacityAh)
 	r.Pulse, r.ThroughputAh = w.gauge.Pulse(belief, &r.Estimates, last.Estimate.SoC, last.TemperatureC), w.throughputAh
-	r.Estimates.UsableAh, r.UsableRateC = w.gauge.UsableAh(belief), cmp.Or(w.plan.UsableRateC, 1)
+	r.Estimates.UsableAh, r.UsableRateC = w.gauge.UsableAh(belief, last.Estimate.CapacityAh), cmp.Or(w.plan.UsableRateC, 1)
 	r.UsableAdvice = usableAdvice(r.Estimates.UsableAh)
 	if w.modelledRows > 0 {
 		r.VoltageRMSEV = new(math.Sqrt(w.squareSumV2 / w.modelledRows))
@@ -95,17 +113,37 @@ func (w *watch) finish(r *Estimation, last *sim.Row) {
 	} else {
 		r.MeanGrowthPct.NotIdentified = new("it needs a current that changes")
 	}
-	wear, misfit := wearFound(r.MeanGrowthPct, belief.Departures()), []string(nil)
-	if r.Residuals, misfit = sim.JudgeKnowing(w.check, strings.Join(wear, "; and ")); misfit == nil {
-		for _, found := range wear {
-			misfit = append(misfit, found+"; the estimates allow for that")
-		}
+	w.judge(r, belief.Departures(), unknown)
+	if r.last, r.memory = last.Estimate, belief.Memory(); w.cells != nil {
+		w.finishString(r, belief)
 	}
-	r.Warnings = append(r.Warnings, slices.Concat(misfit, offsetWarning(w.plan, belief.Departures()), w.plan.Beyond(w.met), unknown)...)
 	switch c := &w.score; {
 	case w.scoredS > 0:
 		r.Reference = &Score{math.Sqrt(c.RMSEPts / w.scoredS), c.BiasPts / w.scoredS, c.MaxErrorPts, c.CoveredPct / w.scoredS}
 	case !math.IsNaN(last.Truth.SoC):
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the log is too short to score against its reference SoC, which counts from %d s", ScoreFromS))
+	}
+}
+
+// judge checks the residuals, and warns of all that was found. Wear is a warning of its own unless it is the cause of a misfit.
+func (w *watch) judge(r *Estimation, d estimator.Departures, unknown []string) {
+	var misfit []string
+	wear, offset := wearFound(r.MeanGrowthPct, d), offsetWarning(w.plan, d)
+	if r.Residuals, misfit = sim.JudgeKnowing(w.check, strings.Join(wear, "; and ")); misfit == nil {
+		for _, found := range wear {
+			r.Warnings = append(r.Warnings, found+"; the estimates allow for that")
+		}
+	}
+	r.Warnings, r.sound = append(r.Warnings, slices.Concat(misfit, offset, w.plan.Beyond(w.met), unknown)...), misfit == nil && offset == nil
+}
+
+func (w *watch) finishString(r *Estimation, belief *estimator.Belief) {
+	usable := r.Estimates.UsableAh
+	r.String = newString(w.plan, w.log, w.cells.Report(&estimator.TypicalCell{
+		Belief: belief, Estimate: r.last, UsableAh: estimator.Value{Mean: *usable.Value, Sigma: *usable.Sigma},
+		Pulse: w.plan.PulseTest(), Capacity: w.plan.CapacityTest(), Series: max(w.plan.Pack.Series, len(w.cellV)),
+	}))
+	if r.Warnings = append(r.Warnings, r.String.doubts()...); r.memory != nil {
+		r.memory = w.cells.AddTo(r.memory)
 	}
 }

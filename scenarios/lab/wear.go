@@ -49,6 +49,6 @@ func usableAdvice(usable sim.Quantity) *string {
 	if usable.Sigma == nil || *usable.Sigma < priorShare**usable.Value {
 		return nil
 	}
-	return new("The usable capacity rests mostly on the prior, as the cell was seen over too little of its range. " +
-		"A discharge from full to the cut-off would show it; so would earlier logs, with --carry or --resume.")
+	return new("The usable capacity rests mostly on the prior, as the logs show too little of it. " +
+		"A discharge from full to the cut-off, with a rest after it, would show more. So would earlier logs, with --carry or --resume.")
 }

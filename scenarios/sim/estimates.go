@@ -186,7 +186,7 @@ func (l *loop) judgeEstimates(s *Summary) {
 	belief := estimator.BeliefOf(reported, &l.plan.Estimator, &r.Sample, l.steering())
 	s.Pulse = gauge.Pulse(belief, e, r.Estimate.SoC, r.Sample.TemperatureC)
 	gauge.against(&s.Pulse, l.bus.Battery.Model(), r.TemperatureC)
-	e.UsableAh = gauge.UsableAh(belief)
+	e.UsableAh = gauge.UsableAh(belief, r.Estimate.CapacityAh)
 	e.UsableAh.against(l.bus.Battery.Model().UsableAh(&gauge.capacity))
 	s.Residuals, warnings = Judge(l.check)
 	s.Warnings = append(s.Warnings, warnings...)

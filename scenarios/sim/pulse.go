@@ -30,9 +30,9 @@ type Gauge struct {
 
 // NewGauge returns the gauge for a plan's battery.
 func NewGauge(p *scenarios.Plan) *Gauge {
-	b, t := &p.EMS.Battery, &p.Estimator.Tolerances
+	t := &p.Estimator.Tolerances
 	return &Gauge{
-		test:     plant.PulseTest{CurrentA: b.CapacityAh, MinVoltageV: b.MinVoltageV, MaxVoltageV: b.MaxVoltageV, MaxDischargeA: b.MaxDischargeA, MaxChargeA: b.MaxChargeA},
+		test:     p.PulseTest(),
 		capacity: p.CapacityTest(), newCell: p.NewCell, temperatureSigmaC: math.Hypot(t.TemperatureC, t.TemperatureNoiseC),
 	}
 }

@@ -20,9 +20,15 @@ const (
 func (g *Gauge) NewUsableAh() float64 { return plant.NewModel(&g.newCell, 1).UsableAh(&g.capacity) }
 
 // UsableAh is the charge that the cell would deliver in the plan's [scenarios.Plan.CapacityTest].
-// With a built-in method it always has a value and a sigma.
-func (g *Gauge) UsableAh(b *estimator.Belief) Quantity {
+// With a built-in method it always has a value and a sigma. It is no more than the low-rate capacity that was reported.
+func (g *Gauge) UsableAh(b *estimator.Belief, capacityAh estimator.Value) Quantity {
 	v := discountedAbove(b.UsableAh(&g.capacity), newMargin*g.NewUsableAh(), aboveNewOdds)
+	if mostAh := capacityAh.Mean / g.newCell.DischargeEfficiency; v.Mean > mostAh {
+		v.Mean = mostAh
+	}
+	if math.IsNaN(v.Sigma + capacityAh.Mean) {
+		return Quantity{NotIdentified: new(NotGiven)}
+	}
 	return Quantity{Value: known(v.Mean), Sigma: known(math.Hypot(v.Sigma, b.UnseenAh()))}
 }
 

@@ -1,10 +1,10 @@
 package sim
 
 import (
-	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/hessim/hessim/estimator"
 )
@@ -14,7 +14,7 @@ func TestDiscountedDensityAgainstQuadrature(t *testing.T) {
 	for _, v := range []estimator.Value{{Mean: 1.1, Sigma: 0.15}, {Mean: 0.8, Sigma: 0.02}, {Mean: 1.3, Sigma: 0.01}} {
 		var xs, weights []float64
 		for x := step / 2; x < 2.2; x += step {
-			weight := math.Exp(-math.Pow((x-v.Mean)/v.Sigma, 2) / 2)
+			weight := distuv.Normal{Mu: v.Mean, Sigma: v.Sigma}.Prob(x)
 			if x > limit {
 				weight *= odds
 			}

@@ -9,7 +9,7 @@ import "math"
 const (
 	// SlowC is the fastest rate of a slow test, with room for a capacity below the rated one.
 	SlowC = 0.125
-	// Logs whose changes in current add up to less than DynamicC show little of the circuit.
+	// DynamicC is the least that the changes in current must add up to, for logs to show the circuit.
 	DynamicC = 10
 )
 

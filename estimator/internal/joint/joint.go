@@ -69,13 +69,16 @@ type step struct {
 	roughSoC2, mostSigmas float64
 }
 
-// Start sets the filter to its priors.
+// Start sets the filter to its priors, or to what the Config remembers.
 func (f *Filter) Start(c *problem.Config) {
 	f.State = State{}
 	f.Kalman.Clear()
 	f.attach(c)
 	for _, g := range f.groups {
 		g.start(f)
+	}
+	if c.Memory != nil {
+		f.recall(c.Memory)
 	}
 }
 
@@ -179,6 +182,7 @@ func (f *Filter) Posterior(p *problem.Posterior) bool {
 			g.nudge(f, c, state, by)
 		}
 	}
+	p.Remember = f.remember
 	p.Noise.WhiteV2 += f.Circuit.CurvatureV2
 	if f.c.ErrorV > 0 {
 		f.ModelError.describe(f, p)

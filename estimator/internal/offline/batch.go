@@ -18,7 +18,7 @@ func Batch(c *problem.Config, samples []problem.Sample) problem.Filter {
 	filter, settled := new(joint.Filter), c
 	recursive, last := startJoint(c, filter), c.Prior()
 	r, replays := recursive.(*Relinearised)
-	exact := c.ErrorV == 0 && c.Tolerances == problem.Tolerances{CurrentGainPct: c.Tolerances.CurrentGainPct} &&
+	exact := c.ErrorV == 0 && c.Memory == nil && c.Tolerances == problem.Tolerances{CurrentGainPct: c.Tolerances.CurrentGainPct} &&
 		!slices.ContainsFunc(samples, func(s problem.Sample) bool { return s.AfterGap })
 	for k := 0; k < len(samples) && (exact || replays); k++ {
 		last = *recursive.Update(&samples[k])

@@ -3,6 +3,7 @@ package problem
 import (
 	"math"
 
+	"github.com/hessim/hessim/estimator/internal/memory"
 	"github.com/hessim/hessim/estimator/internal/tuning"
 	"github.com/hessim/hessim/plant"
 )
@@ -28,6 +29,18 @@ type Config struct {
 	Fitted plant.Extent
 	// UnmodelledV, if set, is the size of the slow pairs and hysteresis that the circuit may lack.
 	UnmodelledV float64
+	// Memory is nil for a cell that has not been seen before.
+	Memory *Memory
+}
+
+// Memory is what earlier logs have shown: see estimator.Memory.
+type Memory struct {
+	States memory.Gaussian `json:"states"`
+	// LowestSoC and EarlyEmpty are what is known of the cell's empty end.
+	LowestSoC  float64 `json:"lowest_soc"`
+	EarlyEmpty bool    `json:"early_empty"`
+	// Cells has the differences of a string's cells.
+	Cells []memory.Gaussian `json:"cells,omitempty"`
 }
 
 // Tolerances is how large the sensors' faults may be: see estimator.Tolerances.

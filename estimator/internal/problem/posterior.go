@@ -22,6 +22,9 @@ type Posterior struct {
 	Nudge func(c *Cell, unknown int, by float64)
 	Covariance
 
+	// Remember returns what outlasts the log. It is nil for a filter that cannot start from that.
+	Remember func() *Memory
+
 	// PulseShare is the relative sigma of a pulse's resistance that no log can narrow. A real
 	// cell's resistance depends on the size and history of the current.
 	PulseShare float64

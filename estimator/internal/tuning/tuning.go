@@ -105,6 +105,16 @@ type Constants struct {
 	// A real log has glitches, so no sample counts as more than GlitchSigmas off.
 	GlitchSigmas float64
 
+	// Between two logs.
+
+	// Fade is also a trend, of CycleTrend for each whole discharge and YearTrend a year. Where the
+	// clocks do not give the interval, it is UnknownFade. It is never more than MostFade.
+	CycleTrend, YearTrend, UnknownFade, MostFade float64
+	// The resistances grow ResistancePerFade times as fast as the capacity falls, and differ by DutyResistance from one duty to the next.
+	ResistancePerFade, DutyResistance float64
+	// The errors that repeat have a correlation length of ErrorLogs, as temperature and duty change.
+	ErrorLogs float64
+
 	// The layers that hold a log.
 
 	// A pair whose relative sigmas are within NarrowSpread can be linearised. Looser guesses are
@@ -144,6 +154,8 @@ var Of = Constants{
 	Wander: 3, WearShare: 0.7, OutsideK: 10, GlitchSigmas: 6,
 	LeastLagSoC: 0.005, WearLagSoC: 0.05, CycleFade: 0.003, DayFade: 0.001,
 	EarlySigmas: 3.5, LossSoC: 0.25, UnseenShare: 0.15,
+
+	CycleTrend: 0.0003, YearTrend: 0.04, UnknownFade: 0.03, MostFade: 0.3, ResistancePerFade: 3, DutyResistance: 0.1, ErrorLogs: 30,
 
 	NarrowSpread: 0.35, RoughSpread: 0.25, SettledSpread: 0.1, ReplaySamples: 32768, SmootherStepSoC: 0.2,
 	UnmodelledTaus: [3]float64{5, 12, 30}, UnmodelledRates: [2]float64{25, 70},

@@ -67,7 +67,10 @@ type Series struct {
 	Kind     Kind
 	Ink      Ink
 	Alone    bool // the only curve of its kind, which needs no dashes to be known in grey
+	Small    bool // markers and whiskers are, as there are many
 	X, Y, Y2 []float64
+	// Notes is written beside each marker, or is nil.
+	Notes []string
 }
 
 // Shade marks a span of the X axis.

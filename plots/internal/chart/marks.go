@@ -41,6 +41,8 @@ func (p *pen) mark(c *draw.Canvas, s *Series, at vg.Point) {
 	radius := shape.size * p.em()
 	if s.Kind == Points && len(s.X) == 1 {
 		radius *= 1.5
+	} else if s.Small {
+		radius /= 2
 	}
 	c.FillPolygon(p.fill(s), polygon(at, radius, shape.corners, shape.turn))
 }
@@ -52,6 +54,9 @@ func (p *pen) interval(c *draw.Canvas, s *Series, from, to vg.Point) {
 		across = vg.Point{Y: p.em() / 5}
 	}
 	style := draw.LineStyle{Color: p.colour(s.Ink), Width: p.em() / 13}
+	if s.Small {
+		across = vg.Point{}
+	}
 	c.StrokeLines(style, c.ClipLinesXY([]vg.Point{from, to}, []vg.Point{from.Sub(across), from.Add(across)}, []vg.Point{to.Sub(across), to.Add(across)})...)
 }
 
@@ -72,6 +77,21 @@ func (p *painter) note(label string, left, middle vg.Length) {
 	style.YAlign = text.YCenter
 	p.area.FillPolygon(color.White, box(left-p.em()/8, middle-0.42*p.em(), left+style.Width(label)+p.em()/8, middle+0.42*p.em()))
 	p.area.FillText(style, vg.Point{X: left, Y: middle}, label)
+}
+
+// notes writes each marker's note to its right, or to its left where there is no room. It leaves out one that would cover the last.
+func (p *painter) notes(s *Series) {
+	last := vg.Point{X: vg.Length(math.Inf(-1))}
+	for k, label := range s.Notes {
+		at, width := vg.Point{X: p.x(s.X[k]) + 0.55*p.em(), Y: p.y(s.Y[k])}, p.small.Width(label)
+		if at.X+width > p.area.Max.X {
+			at.X -= width + 1.1*p.em()
+		}
+		if at.X > last.X || math.Abs(float64(at.Y-last.Y)) > float64(p.em()) {
+			p.note(label, at.X, at.Y)
+			last = vg.Point{X: at.X + width, Y: at.Y}
+		}
+	}
 }
 
 // offScale writes, at the top or bottom of the frame, the farthest value of any curve that leaves it there.

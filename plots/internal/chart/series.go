@@ -80,6 +80,9 @@ func (p *painter) Plot(c draw.Canvas, plt *plot.Plot) {
 			}
 		}
 	}
+	for k := range p.Series {
+		p.notes(&p.Series[k])
+	}
 	p.barValues()
 	p.offScale()
 }
