@@ -1,22 +1,53 @@
 package cycles
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
 
 // settleCells counts the cells in series, and keeps their voltages if there are several.
 func (t *Table) settleCells() {
-	var ratios, volts []float64
-	for row := 0; row < t.Rows() && t.CellV != nil; row += t.Rows()/2000 + 1 {
-		if cellV := t.MedianCellV(row, &volts); len(volts) == len(t.CellV) || len(volts) > 2 {
-			ratios = append(ratios, t.VoltageV[row]/cellV)
+	dead := make([]bool, len(t.CellV))
+	live := len(dead)
+	for n, cellV := range t.CellV {
+		if dead[n] = !slices.ContainsFunc(cellV, func(v float64) bool { return !math.IsNaN(v) }); dead[n] {
+			live--
 		}
 	}
-	if t.SeriesCells = median(ratios); len(t.CellV) < 2 || t.SeriesCells < 1.5 { // or they are probes on one cell
-		t.CellV, t.CellNames, t.CellExtremes = nil, nil, false
+	if t.countSeries(live); live < 2 || t.SeriesCells < 1.5 { // or they are probes on one cell
+		t.forgetCells()
+		return
+	}
+	if float64(live) > t.SeriesCells-0.5 { // so the rest are spare channels
+		t.CellV, t.CellNames, t.CellNumbers = without(t.CellV, dead), without(t.CellNames, dead), without(t.CellNumbers, dead)
 	}
 	t.blankFrozenCells()
+}
+
+func (t *Table) forgetCells() {
+	t.CellV, t.CellNames, t.CellNumbers, t.CellExtremes = nil, nil, nil, false
+}
+
+// countSeries uses the tenth of the rows in which the cells are most alike, as the typical cell is there nearest to the average.
+func (t *Table) countSeries(live int) {
+	type count struct{ cells, doubt float64 }
+	var counts []count
+	var volts []float64
+	for row := 0; row < t.Rows() && live > 0; row += t.Rows()/5000 + 1 {
+		if cellV := t.MedianCellV(row, &volts); len(volts) == live || len(volts) > 2 {
+			cells := t.VoltageV[row] / cellV
+			counts = append(counts, count{cells, cells * (volts[len(volts)-1] - volts[0]) / cellV / 2})
+		}
+	}
+	slices.SortStableFunc(counts, func(a, b count) int { return cmp.Compare(a.doubt, b.doubt) })
+	var best []float64
+	for _, c := range counts[:(len(counts)+9)/10] {
+		if best = append(best, c.cells); t.CellExtremes {
+			t.SeriesDoubt = c.doubt
+		}
+	}
+	t.SeriesCells = median(best)
 }
 
 // MedianCellV is that of the cells' readings in a row, or NaN if there are none. It leaves those readings in scratch.

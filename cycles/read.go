@@ -78,7 +78,7 @@ func read(source io.ReadSeeker, sizeBytes int64, o *Options) (*Table, error) {
 		VoltageV: v[reader.Voltage], MeanCurrentA: v[reader.MeanCurrent], TemperatureC: v[reader.Temperature], SoC: v[reader.SoC],
 		RsOhm: v[reader.Rs], RtOhm: v[reader.Rt], CtF: v[reader.Ct], TauS: v[reader.Tau], InitialSoC: o.InitialSoC,
 		Kind: Kind(d.Kind), Format: d.Maker, HeaderLine: d.HeaderLine, Sign: Sign(d.Sign), Sheets: d.Sheets, Warnings: d.Warnings,
-		CellV: d.CellV, CellNames: d.CellNames, CellExtremes: d.CellExtremes, OriginS: d.OriginS, counters: d.Counters,
+		CellV: d.CellV, CellNames: d.CellNames, CellNumbers: d.CellNumbers, CellExtremes: d.CellExtremes, OriginS: d.OriginS, counters: d.Counters,
 	}
 	for _, c := range d.Columns {
 		t.Columns = append(t.Columns, Column(c))
@@ -113,7 +113,7 @@ func (t *Table) settleSeries(o *Options) error {
 	}
 	t.checkSign(o.Sign)
 	if !isLog {
-		t.CellV, t.CellNames = nil, nil
+		t.forgetCells()
 		if t.Kind, t.VoltageV, t.MeanCurrentA, t.TemperatureC, t.SoC = CycleKind, nil, nil, nil, nil; t.PowerW != nil {
 			t.CurrentA = nil
 		}

@@ -89,7 +89,7 @@ func (t *Table) checkSign(given Sign) {
 	switch {
 	case oneSided && bothWays:
 		t.SignDoubted = true
-		t.warn("the current has one sign but the voltage answers it both ways, so it may be a magnitude; export it with its sign, or with the state column")
+		t.warn("the current has one sign but the voltage answers it both ways, so it may be a magnitude; export it with its sign, or with a column of states or codes that is named direction")
 		return
 	case math.Abs(a.all.wrong-a.all.right) > convincing*math.Sqrt(a.all.wrong+a.all.right):
 		t.SignDoubted = a.all.wrong > a.all.right

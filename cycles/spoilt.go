@@ -59,9 +59,9 @@ func (t *Table) cutSpoilt() (afterLossS []float64) {
 	return afterLossS
 }
 
-func without(column []float64, dropped []bool) []float64 {
+func without[T any](column []T, dropped []bool) []T {
 	row := -1
-	return slices.DeleteFunc(column, func(float64) bool {
+	return slices.DeleteFunc(column, func(T) bool {
 		row++
 		return dropped[row]
 	})

@@ -223,3 +223,25 @@ func TestGapsAsRests(t *testing.T) {
 		t.Errorf("gaps at %v", got.Gaps)
 	}
 }
+
+func TestCellsKeepTheirNumbers(t *testing.T) {
+	for text, want := range map[string]string{
+		"cell1_v,cell10_v,cell2_v\n0,0,11.1,3.6,3.8,3.7\n1,1,11.1,3.6,3.8,3.7":         "[1 2 10] [[3.6 3.6] [3.7 3.7] [3.8 3.8]]",
+		"cell0_v,cell1_v\n0,0,7.3,3.6,3.7\n1,1,7.3,3.6,3.7":                            "[1 2] [[3.6 3.6] [3.7 3.7]]",
+		"cell1_v,cell2_v,cell3_v\n0,0,11.1,3.6,0,3.8\n1,1,11.1,3.6,0,3.8":              "[1 2 3] [[3.6 3.6] [NaN NaN] [3.8 3.8]]",
+		"cell1_v,cell2_v,cell3_v\n0,0,7.4,3.6,0,3.8\n1,1,7.4,3.6,0,3.8":                "[1 3] [[3.6 3.6] [3.8 3.8]]",
+		"M2_Cell1_V,M1_Cell1_V,M1_Cell2_V\n0,0,11.1,3.8,3.6,3.7\n1,1,11.1,3.8,3.6,3.7": "[1 2 3] [[3.6 3.6] [3.7 3.7] [3.8 3.8]]",
+	} {
+		if got := must(readText(t, "time_s,current_a,voltage_v,"+text, Options{})); fmt.Sprint(got.CellNumbers, got.CellV) != want {
+			t.Errorf("%q: %v %v", text, got.CellNumbers, got.CellV)
+		}
+	}
+}
+
+func TestOneWeakCellDoesNotMoveTheCountInSeries(t *testing.T) {
+	got := written(t, ",cell_max_v,cell_min_v", drive(1, 0.8, true), func(_ int, r reading) string {
+		lowV := r.voltageV - 0.003 - 0.3*r.netAh/3
+		return fmt.Sprintf("%v,%v,%v,%v,%v", r.timeS, r.currentA, 95*r.voltageV+lowV, r.voltageV+0.003, lowV)
+	})
+	near(t, "cells", got.SeriesCells, 96, min(got.SeriesDoubt, 0.49))
+}

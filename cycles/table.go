@@ -53,12 +53,13 @@ type Table struct {
 	TemperatureC []float64 // of the cell, where a log gives it
 	SoC          []float64
 	// CellV has the voltage of each series element, where a pack's log gives them, under the headers in
-	// CellNames. A missing reading is NaN. With CellExtremes there are two: the highest cell's, and the lowest's.
+	// CellNames and the numbers in CellNumbers. A missing reading is NaN. With CellExtremes there are two: the highest cell's, and the lowest's.
 	CellV        [][]float64
+	CellNumbers  []int
 	CellNames    []string
 	CellExtremes bool
-	// SeriesCells is the log's voltage over that of a typical cell, or zero if it gives none.
-	SeriesCells float64
+	// SeriesCells is the log's voltage over that of a typical cell, or zero if it gives none. With CellExtremes it may be off by SeriesDoubt.
+	SeriesCells, SeriesDoubt float64
 	// OriginS is the Unix time at which TimeS is zero, if the file has dates. Otherwise it is zero.
 	OriginS float64
 	// Of a circuit: see [Table.Surface].

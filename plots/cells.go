@@ -12,6 +12,9 @@ import (
 // Cells returns the figure of how each cell of a string differs from the typical one.
 func Cells(s *lab.String) Figure {
 	across, first := counted("Cell", len(s.Cells))
+	if s.Numbers[len(s.Numbers)-1] > len(s.Cells) { // some are missing
+		across.Categories, first = nil, 1
+	}
 	if s.Extremes {
 		across.Categories = []string{"Highest", "Lowest"}
 	}
@@ -20,11 +23,11 @@ func Cells(s *lab.String) Figure {
 		cells := chart.Series{Label: "Cell", Kind: chart.Points, Ink: estimateInk, Small: len(s.Cells) > 2*mostCounted}
 		suspects := chart.Series{Label: "Stands out", Kind: chart.Points, Ink: chart.Vermilion}
 		for n := range s.Cells {
-			x, into := first+float64(n), &cells
+			x, into := first+float64(s.Numbers[n]-1), &cells
 			v, standsOut := of(&s.Cells[n])
 			if standsOut {
 				if into = &suspects; !s.Extremes {
-					suspects.Notes = append(suspects.Notes, strconv.Itoa(n+1))
+					suspects.Notes = append(suspects.Notes, strconv.Itoa(s.Numbers[n]))
 				}
 			}
 			into.X, into.Y = append(into.X, x), append(into.Y, 100*v.Mean)

@@ -49,14 +49,15 @@ func cellsTable(s *lab.String) table {
 	const mostRows = 12
 	t := table{{"Cell", "Capacity (Ah)", "Capacity vs typical (%)", "Resistance vs typical (%)", "SoC vs typical (points)", "Stands out for"}}
 	for n, c := range s.Cells {
-		if len(s.Cells) > mostRows && n+1 != s.WeakestCell && (len(t) > mostRows || !slices.Contains(s.Suspects, n+1)) {
+		cell := s.Numbers[n]
+		if len(s.Cells) > mostRows && cell != s.WeakestCell && (len(t) > mostRows || !slices.Contains(s.Suspects, cell)) {
 			continue
 		}
-		name, d := strconv.Itoa(n+1), &c.Difference
+		name, d := strconv.Itoa(cell), &c.Difference
 		if s.Extremes {
-			name = strings.Fields(s.Name(n + 1))[1]
+			name = strings.Fields(s.Name(cell))[1]
 		}
-		t.add(name, valueCell(c.CapacityAh, 1), valueCell(d.Capacity, 100), valueCell(d.Resistance, 100), valueCell(d.SoC, 100), cmp.Or(strings.Join(s.Faults(n+1), ", "), unknown))
+		t.add(name, valueCell(c.CapacityAh, 1), valueCell(d.Capacity, 100), valueCell(d.Resistance, 100), valueCell(d.SoC, 100), cmp.Or(strings.Join(s.Faults(cell), ", "), unknown))
 	}
 	return t
 }

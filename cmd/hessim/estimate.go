@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"strings"
@@ -35,6 +34,8 @@ type estimateCommand struct {
 	resume string
 	// state is what the logs so far have shown.
 	state *lab.Carry
+	// leftOut says which logs could not be used.
+	leftOut []string
 }
 
 func newEstimateCommand() *cobra.Command {
@@ -63,7 +64,7 @@ A pack's log with its cells' voltages also gives the weakest cell, and any that 
 	cmd.Flags().BoolVar(&c.pack, "pack", false, "the log is of the whole pack that battery.series and battery.parallel describe (default if its voltage shows it)")
 	cmd.Flags().IntVar(&c.series, "series", 0, "set battery.series to `N` (default the cell file's, or what a log's cell voltages show)")
 	cmd.Flags().IntVar(&c.parallel, "parallel", 0, "set battery.parallel to `M`")
-	cmd.Flags().Float64Var(&c.capacityAh, "capacity-ah", 0, "for a cell with no file of its own: scale the given one to this rated capacity, in `AH`")
+	cmd.Flags().Float64Var(&c.capacityAh, "capacity-ah", 0, "for a cell with no file of its own: scale the given one to this rated capacity of one cell, in `AH`")
 	cmd.Flags().BoolVar(&c.carry, "carry", false, "start each log from what the earlier ones showed")
 	cmd.Flags().StringVar(&c.resume, "resume", "", "the same, starting from the earlier result in `DIR`")
 	c.scenario.register(cmd)
@@ -88,24 +89,11 @@ func (c *estimateCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	logs, err := c.tables.logs(args, "--temperature-c", c.temperatureC, 0)
+	jobs, err := c.prepareAll(s, args)
 	if err != nil {
 		return err
 	}
-	var generic []string
-	if c.capacityAh > 0 {
-		warning, err := lab.ScaleToLog(s, c.ofCell(s, logs[0]), c.capacityAh)
-		if generic = append(generic, warning); err != nil {
-			return badInput{err}
-		}
-	}
-	jobs := make([]estimateJob, len(logs))
-	for k, log := range logs {
-		if jobs[k], err = c.prepare(s.Clone(), log); err != nil {
-			return err
-		}
-	}
-	if jobs[0].plan.Warnings = append(generic, jobs[0].plan.Warnings...); len(jobs) > 1 {
+	if len(args) > 1 {
 		return c.overLife(cmd, jobs)
 	}
 	return c.one(cmd, jobs[0])
@@ -136,39 +124,6 @@ func (c *estimateCommand) readFlags(cmd *cobra.Command) (err error) {
 	return nil
 }
 
-// ofCell divides a log down where --pack asks for that. One with its cells' voltages shows by itself that it is a pack's.
-func (c *estimateCommand) ofCell(s *scenarios.Scenario, log lab.Log) lab.Log {
-	if b := &s.Battery; c.pack && log.SeriesCells < 1.5 {
-		return log.OfPack(b.Series, b.Parallel)
-	}
-	return log
-}
-
-// estimateJob is a log with the scenario as adapted to it.
-type estimateJob struct {
-	log      lab.Log
-	scenario *scenarios.Scenario
-	plan     *scenarios.Plan
-}
-
-func (c *estimateCommand) prepare(s *scenarios.Scenario, log lab.Log) (estimateJob, error) {
-	if b := &s.Battery; c.pack && b.Series*b.Parallel == 1 && log.SeriesCells == 0 && c.parallel == 0 {
-		return estimateJob{}, badInputf("--pack needs the pack's layout; give it with --set battery.series=N and --set battery.parallel=M")
-	}
-	log = c.ofCell(s, log)
-	plan, err := lab.Prepare(s, log)
-	if err != nil {
-		return estimateJob{}, badInput{err}
-	}
-	if c.temperatureC != nil && c.programs.Estimator == "" && !plan.Estimator.Model.FeelsTemperature() && plan.Fitted.TemperatureC == [2]float64{} {
-		plan.Warnings = append(plan.Warnings, "--temperature-c acts on nothing, as the estimator's model does not depend on temperature")
-	}
-	if c.carry && (c.programs.Estimator != "" || !lab.Remembers(plan)) {
-		return estimateJob{}, badInputf("--carry and --resume need the joint or the batch method")
-	}
-	return estimateJob{log, s, plan}, nil
-}
-
 // toFile runs the job, and writes its trace under a name.
 func (c *estimateCommand) toFile(ctx context.Context, j *estimateJob, folder *output.Folder, name string, record func(*sim.Row)) (result *lab.Estimation, err error) {
 	err = folder.Write(name, func(w io.Writer) (err error) {
@@ -184,38 +139,6 @@ func (c *estimateCommand) toFile(ctx context.Context, j *estimateJob, folder *ou
 		return cmp.Or(err, trace.Flush())
 	})
 	return result, err
-}
-
-// estimate starts from the earlier logs if it was asked to. Either way it leaves a state that can be resumed, if the method has one.
-func (c *estimateCommand) estimate(ctx context.Context, j *estimateJob, onRow func(*sim.Row)) (*lab.Estimation, error) {
-	if start := c.programs.options(ctx).NewEstimator; start != nil {
-		return lab.EstimateWith(ctx, j.plan, j.log, start(), onRow)
-	}
-	if !lab.Remembers(j.plan) {
-		return lab.Estimate(ctx, j.plan, j.log, onRow)
-	}
-	if c.state == nil || !c.carry {
-		c.state = new(lab.Carry)
-	}
-	result, err := c.state.Estimate(ctx, j.plan, j.log, onRow)
-	if err == nil && !c.carry {
-		result.Carried = nil
-	}
-	return result, err
-}
-
-// writeState writes the state to resume from, and the cells of a string.
-func (c *estimateCommand) writeState(folder *output.Folder, cells *lab.String) error {
-	if cells != nil {
-		if err := folder.Write("cells.csv", cells.WriteCSV); err != nil {
-			return err
-		}
-	}
-	if c.state == nil {
-		return nil
-	}
-	text, err := json.Marshal(c.state)
-	return cmp.Or(err, folder.WriteBytes(lab.StateFile, append(text, '\n')))
 }
 
 func (c *estimateCommand) one(cmd *cobra.Command, j estimateJob) error {

@@ -35,6 +35,7 @@ func (c *estimateCommand) overLife(cmd *cobra.Command, jobs []estimateJob) error
 			}
 		}
 	}
+	life.Warnings = append(life.Warnings, c.leftOut...)
 	if err := c.writeState(folder, life.String); err != nil {
 		return err
 	}

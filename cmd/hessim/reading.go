@@ -66,29 +66,45 @@ func (f *tableFlags) read(name string, kind cycles.Kind) (*cycles.Table, error) 
 // logs reads cycler logs, and refuses one whose sign is in doubt unless it was given. temperaturesC
 // holds a flag's values: one for each log, one for all, or none. others is how many more logs the command has.
 func (f *tableFlags) logs(names []string, flag string, temperaturesC []float64, others int) (logs []lab.Log, err error) {
-	if n := len(temperaturesC); n > 1 && n != len(names) || n > len(names) {
-		return nil, badInputf("%s has %d values for %d logs; expected one for each, or one for all", flag, n, len(names))
+	if err := checkCount(flag, temperaturesC, len(names)); err != nil {
+		return nil, err
 	}
 	for k, name := range names {
-		own := *f
-		if len(temperaturesC) > 0 {
-			if err := own.options.Set("temperature-c", fmt.Sprint(temperaturesC[min(k, len(temperaturesC)-1)])); err != nil {
-				return nil, badInputf("%s is %v; %w", flag, temperaturesC, errors.Unwrap(err))
-			}
-		}
-		t, err := own.read(name, cycles.LogKind)
-		if err != nil && f.given != "" && len(names)+others > 1 {
-			err = fmt.Errorf("%w\nFlags apply to every log. For one alone, write them after its name, as in LOG%s", err, f.given)
-		}
+		log, err := f.log(name, flag, temperaturesC, k, len(names)+others > 1)
 		if err != nil {
 			return nil, err
 		}
-		if o, _ := own.options.With(name); t.SignDoubted && o.Sign == cycles.SignOfFormat {
-			return nil, badInputf("%s\nTo go on, say which current is positive with --sign charge or --sign discharge, or with ::sign= after this file's name.", strings.Join(t.Warnings, "\n"))
-		}
-		logs = append(logs, lab.Log{Name: pathOf(name), Table: t})
+		logs = append(logs, log)
 	}
 	return logs, nil
+}
+
+func checkCount(flag string, values []float64, logs int) error {
+	if n := len(values); n > 1 && n != logs || n > logs {
+		return badInputf("%s has %d values for %d logs; expected one for each, or one for all", flag, n, logs)
+	}
+	return nil
+}
+
+// log reads the kth of those.
+func (f *tableFlags) log(name, flag string, temperaturesC []float64, k int, oneOfMany bool) (lab.Log, error) {
+	own := *f
+	if len(temperaturesC) > 0 {
+		if err := own.options.Set("temperature-c", fmt.Sprint(temperaturesC[min(k, len(temperaturesC)-1)])); err != nil {
+			return lab.Log{}, badInputf("%s is %v; %w", flag, temperaturesC, errors.Unwrap(err))
+		}
+	}
+	t, err := own.read(name, cycles.LogKind)
+	if err != nil && f.given != "" && oneOfMany {
+		err = fmt.Errorf("%w\nFlags apply to every log. For one alone, write them after its name, as in LOG%s", err, f.given)
+	}
+	if err != nil {
+		return lab.Log{}, err
+	}
+	if o, _ := own.options.With(name); t.SignDoubted && o.Sign == cycles.SignOfFormat {
+		return lab.Log{}, badInputf("%s\nTo go on, say which current is positive with --sign charge or --sign discharge, or with ::sign= after this file's name.", strings.Join(t.Warnings, "\n"))
+	}
+	return lab.Log{Name: pathOf(name), Table: t}, nil
 }
 
 // pathOf is a file's name without its options.

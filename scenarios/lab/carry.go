@@ -98,7 +98,7 @@ func (c *Carry) startFor(ctx context.Context, p *scenarios.Plan, log Log) (from 
 	}
 	start, changed := start.WithoutChangedCells(own.memory, changedSigmas)
 	if changed != nil {
-		warnings = append(warnings, fmt.Sprintf("%d cell(s) are not as the earlier logs showed them, and were estimated afresh; the first is %s", len(changed), own.String.Name(changed[0]+1)))
+		warnings = append(warnings, fmt.Sprintf("%d cell(s) are not as the earlier logs showed them, and were estimated afresh; the first is %s", len(changed), own.String.Name(own.String.Numbers[changed[0]])))
 	}
 	follows, err := followsOn(ctx, p, log, start, own)
 	if !follows {

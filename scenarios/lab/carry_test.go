@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hessim/hessim/scenarios"
 	"github.com/hessim/hessim/scenarios/sim"
 )
@@ -121,6 +123,18 @@ func TestCellsDifferencesAreCarried(t *testing.T) {
 	life, c := carried(t, new(Carry), "lg-hg2", true, first, v.take())
 	if !slices.Equal(life.String.Suspects, []int{5, 11}) {
 		t.Errorf("at rest, the suspects are %v", life.String.Suspects)
+	}
+
+	// Neither a dead channel nor a log with no cell voltages loses what is known of the weak cell.
+	v.rest(600)
+	plain := v.take()
+	plain.CellV = nil
+	v.rest(600)
+	dead := v.take()
+	floats.AddConst(math.NaN(), dead.CellV[4])
+	life, c = carried(t, c, "lg-hg2", true, plain, dead)
+	if wantWarning(t, life.Warnings, "1 of the 12 cells have no voltage"); life.String.WeakestCell != 5 {
+		t.Errorf("%+v", life.String)
 	}
 
 	v.change(5, 1/0.87, 1)

@@ -38,8 +38,12 @@ func (l Log) adoptSeries(s *scenarios.Scenario) (warnings []string, err error) {
 	switch shown, given := l.series(), s.Battery.Series; {
 	case shown < 2:
 	case given == 1:
+		if l.SeriesDoubt > 0.5 {
+			warnings = append(warnings, fmt.Sprintf("the highest and lowest cell voltage of %s show %.0f to %.0f cells in series, and %d was taken; each cell too many or too few moves the SoC by several points, so give --series",
+				l.Name, math.Ceil(l.SeriesCells-l.SeriesDoubt), math.Floor(l.SeriesCells+l.SeriesDoubt), shown))
+		}
 		err = s.Set("battery.series", strconv.Itoa(shown))
-	case given != shown:
+	case given != shown && math.Abs(float64(given)-l.SeriesCells) > l.SeriesDoubt:
 		warnings = append(warnings, fmt.Sprintf("battery.series is %d, but the voltage of %s is %.1f times that of its typical cell", given, l.Name, l.SeriesCells))
 	}
 	return warnings, err
@@ -55,7 +59,7 @@ func (l Log) checkVoltage(p *scenarios.Plan, series int) error {
 	if meanV >= 0.6*lowV && meanV <= 1.25*highV {
 		return nil
 	}
-	return fmt.Errorf("%s averages %.4g V, but the cell rests between %.4g and %.4g V; expected a log of one such cell, or of a pack with battery.series and battery.parallel set", l.Name, meanV, lowV, highV)
+	return fmt.Errorf("%s averages %.4g V, but the cell rests between %.4g and %.4g V; expected a log of one such cell, or of a pack with --series and --parallel given, or battery.series and battery.parallel set", l.Name, meanV, lowV, highV)
 }
 
 // isPack reports whether the log's voltage can only be that of the plan's whole pack.
@@ -83,6 +87,22 @@ func (l Log) packNote(series, parallel int) string {
 	return note
 }
 
+// limitingCell is the place of the cell that a string's discharge ended on, if the median cell was then still far from its knee. Otherwise it is −1.
+func (l Log) limitingCell() int {
+	const farV = 0.2
+	if len(l.CellV) == 0 || l.CellExtremes {
+		return -1
+	}
+	row, limiting := floats.MinIdx(l.VoltageV), -1
+	lowestV := l.MedianCellV(row, new([]float64)) - farV
+	for n, cellV := range l.CellV {
+		if cellV[row] < lowestV {
+			limiting, lowestV = n, cellV[row]
+		}
+	}
+	return limiting
+}
+
 // divideByLayout makes the tests those of one cell. Beside a pack's logs, one of a much lower voltage is a single cell's already.
 func (t *Tests) divideByLayout(f *Fitting) error {
 	const (
@@ -96,11 +116,25 @@ func (t *Tests) divideByLayout(f *Fitting) error {
 	highest := slices.MaxFunc(all, func(a, b Log) int { return cmp.Compare(a.meanV(), b.meanV()) })
 	packV := highest.meanV()
 	t.Series, t.Parallel = max(cmp.Or(t.Series, highest.series()), 1), max(t.Parallel, 1)
+	limiting := -1
+	if len(t.Slow) > 0 {
+		limiting = t.Slow[0].limitingCell()
+	}
 	for _, logs := range [][]Log{t.Dynamic, t.Slow} {
 		for k, l := range logs {
 			if t.Series*t.Parallel > 1 && packRatio*l.meanV() > packV {
 				logs[k] = l.OfPack(t.Series, t.Parallel)
-				f.warn("%s", l.packNote(t.Series, t.Parallel))
+				if limiting < 0 || len(l.CellV) <= limiting {
+					f.warn("%s", l.packNote(t.Series, t.Parallel))
+					continue
+				}
+				for row, v := range l.CellV[limiting] {
+					if !math.IsNaN(v) {
+						logs[k].VoltageV[row] = v
+					}
+				}
+				f.warn("%s was fitted by its column %q, as the slow test took only that cell to empty; so the cell file's capacity is that cell's, and the others may have more. Give their rated one as battery.rated_capacity_ah",
+					l.Name, l.CellNames[limiting])
 			}
 		}
 	}

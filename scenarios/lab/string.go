@@ -4,7 +4,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
-	"regexp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,7 +14,7 @@ import (
 	"github.com/hessim/hessim/scenarios/internal/table"
 )
 
-// String is a pack whose log gives its cells' voltages. Charge and power are the whole pack's, and cells are numbered from 1.
+// String is a pack whose log gives its cells' voltages. Charge and power are the whole pack's, and cells have the log's numbers.
 type String struct {
 	Series int `json:"series"`
 	// Extremes says that the log has only the highest and the lowest voltage. Those are then cells 1 and 2.
@@ -35,24 +35,25 @@ type String struct {
 	ChargePowerW         float64 `json:"charge_power_w"`
 	ChargePowerSigmaW    float64 `json:"charge_power_sigma_w"`
 
-	// Cells is the content of cells.csv, and Columns the header of each one's voltage in the log.
+	// Cells is the content of cells.csv. Numbers has each one's number, and Columns the header of each one's voltage in the log.
 	Cells   []estimator.StringCell `json:"-"`
+	Numbers []int                  `json:"-"`
 	Columns []string               `json:"-"`
 }
 
 func newString(p *scenarios.Plan, log Log, r *estimator.StringReport) *String {
 	parallel := float64(p.Pack.Parallel)
 	s := &String{
-		Series: p.Pack.Series, Extremes: log.CellExtremes, WeakestCell: r.FirstEmpty + 1, Suspects: []int{}, SoC: r.SoC.Mean, SoCSigma: r.SoC.Sigma,
+		Series: p.Pack.Series, Extremes: log.CellExtremes, WeakestCell: log.CellNumbers[r.FirstEmpty], Suspects: []int{}, SoC: r.SoC.Mean, SoCSigma: r.SoC.Sigma,
 		UsableAh: parallel * r.UsableAh.Mean, UsableSigmaAh: parallel * r.UsableAh.Sigma,
 		BalancingAh: parallel * r.BalancingAh.Mean, BalancingSigmaAh: parallel * r.BalancingAh.Sigma,
 		DischargePowerW: parallel * r.DischargePowerW.Mean, DischargePowerSigmaW: parallel * r.DischargePowerW.Sigma,
 		ChargePowerW: parallel * r.ChargePowerW.Mean, ChargePowerSigmaW: parallel * r.ChargePowerW.Sigma,
-		Cells: r.Cells, Columns: log.CellNames,
+		Cells: r.Cells, Numbers: log.CellNumbers, Columns: log.CellNames,
 	}
 	for n, c := range r.Cells {
 		if c.Faults != (estimator.CellFaults{}) {
-			s.Suspects = append(s.Suspects, n+1)
+			s.Suspects = append(s.Suspects, s.Numbers[n])
 		}
 	}
 	return s
@@ -68,7 +69,7 @@ func (s *String) Name(cell int) string {
 
 // Faults names the ways in which a cell stands out.
 func (s *String) Faults(cell int) (names []string) {
-	f := s.Cells[cell-1].Faults
+	f := s.Cells[slices.Index(s.Numbers, cell)].Faults
 	for n, has := range []bool{f.LowCapacity, f.HighResistance, f.Imbalanced, f.Erratic} {
 		if has {
 			names = append(names, []string{"low capacity", "high resistance", "out of balance", "erratic voltage"}[n])
@@ -78,11 +79,12 @@ func (s *String) Faults(cell int) (names []string) {
 }
 
 // doubts warns where the cells' numbers, or the want of suspects, could mislead.
-func (s *String) doubts() (warnings []string) {
+func (s *String) doubts(log Log) (warnings []string) {
 	if s.Extremes {
 		warnings = append(warnings, "the log has only the highest and the lowest cell voltage, which may pass from one cell to another; each is read as if it were one cell's")
-	} else if first := strings.TrimLeft(firstNumber.FindString(s.Columns[0]), "0"); first != "1" {
-		warnings = append(warnings, fmt.Sprintf("cells are numbered from 1 in the order of their columns, so cell 1 is %q", s.Columns[0]))
+	} else if unread := s.Series - log.cellsRead(); unread > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d of the %d cells have no voltage in this log, and are taken to be typical, or as earlier logs showed them; a weak one among them would limit the pack unseen%s",
+			unread, s.Series, log.firstDeadColumn()))
 	}
 	const vagueShare = 0.05
 	var sigmas []float64
@@ -95,14 +97,32 @@ func (s *String) doubts() (warnings []string) {
 	return warnings
 }
 
-var firstNumber = regexp.MustCompile(`\d+`)
+func isRead(cellV []float64) bool {
+	return slices.ContainsFunc(cellV, func(v float64) bool { return !math.IsNaN(v) })
+}
+
+func (l Log) cellsRead() (count int) {
+	for _, cellV := range l.CellV {
+		if isRead(cellV) {
+			count++
+		}
+	}
+	return count
+}
+
+func (l Log) firstDeadColumn() string {
+	if n := slices.IndexFunc(l.CellV, func(cellV []float64) bool { return !isRead(cellV) }); n >= 0 {
+		return fmt.Sprintf(". Column %q holds no reading", l.CellNames[n])
+	}
+	return ""
+}
 
 // WriteCSV writes cells.csv.
 func (s *String) WriteCSV(w io.Writer) error {
 	rows := [][]string{strings.Split("cell,soc,soc_sigma,capacity_ah,capacity_sigma_ah,pulse_ohm,pulse_sigma_ohm,usable_ah,usable_sigma_ah,"+
 		"soc_difference_pts,soc_difference_sigma_pts,capacity_difference_pct,capacity_difference_sigma_pct,resistance_difference_pct,resistance_difference_sigma_pct,residual_v,suspect,column", ",")}
 	for n, c := range s.Cells {
-		row, d := []string{strconv.Itoa(n + 1)}, &c.Difference
+		row, d := []string{strconv.Itoa(s.Numbers[n])}, &c.Difference
 		add := func(scale float64, values ...estimator.Value) {
 			for _, v := range values {
 				row = append(row, csvNumber(scale*v.Mean), csvNumber(scale*v.Sigma))
@@ -110,7 +130,7 @@ func (s *String) WriteCSV(w io.Writer) error {
 		}
 		add(1, c.SoC, c.CapacityAh, c.PulseOhm, c.UsableAh)
 		add(100, d.SoC, d.Capacity, d.Resistance)
-		rows = append(rows, append(row, csvNumber(d.ResidualV), strings.Join(s.Faults(n+1), "; "), table.Text(s.Columns[n])))
+		rows = append(rows, append(row, csvNumber(d.ResidualV), strings.Join(s.Faults(s.Numbers[n]), "; "), table.Text(s.Columns[n])))
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }

@@ -107,7 +107,7 @@ func TestHighestAndLowestVoltageAlone(t *testing.T) {
 		log.MedianCellV(row, &volts)
 		extremes[0], extremes[1] = append(extremes[0], floats.Max(volts)), append(extremes[1], floats.Min(volts))
 	}
-	log.CellV, log.CellNames, log.CellExtremes = extremes, []string{"max", "min"}, true
+	log.CellV, log.CellNames, log.CellNumbers, log.CellExtremes = extremes, []string{"max", "min"}, []int{1, 2}, true
 	s := stringOf(t, "lg-hg2", log)
 	if lowest := s.Cells[1]; s.WeakestCell != 2 || !slices.Equal(s.Suspects, []int{2}) {
 		t.Errorf("%+v", s)
@@ -168,4 +168,28 @@ func TestSelfDischargeIsNoLostCapacity(t *testing.T) {
 	if s := stringOf(t, "lg-hg2", v.take()); fmt.Sprint(s.Suspects, s.Faults(7)) != "[7] [out of balance]" {
 		t.Errorf("%v: %+v", s.Suspects, s.Cells[6])
 	}
+}
+
+func TestFitOnAPackThatAWeakCellLimits(t *testing.T) {
+	t.Parallel()
+	logOf := func(use func(*vehicle)) Log {
+		v := newVehicle("lg-hg2", 4, 2, 0, 9)
+		v.change(3, 0.8, 1)
+		for n := range v.cells {
+			v.cells[n].SoC = 1
+		}
+		v.rest(60)
+		use(v)
+		return v.take()
+	}
+	drive, slow := logOf(func(v *vehicle) { v.drive(0.08) }), logOf(func(v *vehicle) {
+		for v.dtS = 120; v.cells[2].SoC > 0; {
+			v.step(0.05)
+		}
+	})
+	f := must(Fit(t.Context(), Tests{Dynamic: []Log{drive}, Slow: []Log{slow}, Parallel: 2}))
+	wantWarning(t, f.Warnings, "took only that cell to empty")
+	s := estimated(t, f.TOML(), drive).String
+	near(t, "the weak cell", s.Cells[2].CapacityAh.Mean, 0.8*2.778, 3*s.Cells[2].CapacityAh.Sigma)
+	near(t, "the pack", s.UsableAh, 2*0.8*2.74, 3*s.UsableSigmaAh)
 }

@@ -103,6 +103,9 @@ func (v *vehicle) take() Log {
 	log := Log{"bms.csv", v.table}
 	if v.table = new(cycles.Table); len(v.cells) > 1 {
 		v.table.SeriesCells, v.table.CellV, v.table.CellNames = float64(len(v.cells)), make([][]float64, len(v.cells)), slices.Repeat([]string{"cell1_v"}, len(v.cells))
+		for n := range v.cells {
+			v.table.CellNumbers = append(v.table.CellNumbers, n+1)
+		}
 	}
 	return log
 }

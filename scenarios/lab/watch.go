@@ -143,7 +143,7 @@ func (w *watch) finishString(r *Estimation, belief *estimator.Belief) {
 		Belief: belief, Estimate: r.last, UsableAh: estimator.Value{Mean: *usable.Value, Sigma: *usable.Sigma},
 		Pulse: w.plan.PulseTest(), Capacity: w.plan.CapacityTest(), Series: max(w.plan.Pack.Series, len(w.cellV)),
 	}))
-	if r.Warnings = append(r.Warnings, r.String.doubts()...); r.memory != nil {
+	if r.Warnings = append(r.Warnings, r.String.doubts(w.log)...); r.memory != nil {
 		r.memory = w.cells.AddTo(r.memory)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -34,7 +35,38 @@ func (l *layout) cellIndices() (all []int) {
 	if len(all) < 2 {
 		return nil
 	}
+	// An export may sort its headers as text, with cell 10 before cell 2.
+	slices.SortStableFunc(all, func(a, b int) int { return slices.Compare(numbersIn(l.folded[a]), numbersIn(l.folded[b])) })
 	return all
+}
+
+var figures = regexp.MustCompile(`\d{1,9}`)
+
+func numbersIn(header string) (numbers []int) {
+	for _, written := range figures.FindAllString(header, -1) {
+		n, _ := strconv.Atoi(written) // which is all figures
+		numbers = append(numbers, n)
+	}
+	return numbers
+}
+
+// cellNumbers are those in the headers. Where those start at 0, repeat, or are a module's too, the cells are counted from 1.
+func cellNumbers(headers []string) (numbers []int, own bool) {
+	own = true
+	for n, header := range headers {
+		written := numbersIn(header)
+		if own = own && len(written) == 1 && written[0] > 0 && (n == 0 || written[0] > numbers[n-1]); own {
+			numbers = append(numbers, written[0])
+		}
+	}
+	if own {
+		return numbers, true
+	}
+	numbers = nil
+	for n := range headers {
+		numbers = append(numbers, n+1)
+	}
+	return numbers, false
 }
 
 func (l *layout) extremeIndices() (high, low int) {
@@ -62,25 +94,31 @@ func (l *layout) pickVoltageOfPack(req *Request) {
 // No cell's voltage lies outside these. A reading that does is a logger's mark for none.
 const leastCellV, mostCellV = 0.5, 5.5
 
-// convertCells puts the cells' voltages in volts, and leaves out what is no reading.
+// convertCells puts the cells' voltages in volts, and leaves out what is no reading. A column with none
+// keeps its place, unless it may be a spare channel at the end and no pack voltage says otherwise.
 func (r *rows) convertCells(d *Data) {
-	var unused []string
-	faulty := 0
-	for _, c := range r.cellColumns {
+	faulty, live := 0, 0
+	for n, c := range r.cellColumns {
 		perUnit, good := cellScale(c.values)
-		if good == 0 {
-			unused = append(unused, r.headers[c.index])
-			continue
-		}
 		for k, x := range c.values {
 			if c.values[k] = x * perUnit; !(c.values[k] >= leastCellV && c.values[k] <= mostCellV) {
-				c.values[k], faulty = math.NaN(), faulty+1
+				c.values[k] = math.NaN()
 			}
 		}
-		d.CellV, d.CellNames = append(d.CellV, c.values), append(d.CellNames, r.headers[c.index])
+		if d.CellV, d.CellNames = append(d.CellV, c.values), append(d.CellNames, r.headers[c.index]); good > 0 {
+			live, faulty = n+1, faulty+len(c.values)-good
+		}
 	}
-	if d.CellExtremes = r.extremes && len(d.CellV) == 2; unused != nil {
-		d.warn("%d column(s) are named as a cell's voltage but hold none from %g to %g V, and were left out; the first is %q", len(unused), leastCellV, mostCellV, unused[0])
+	if live == 0 && len(d.CellV) > 1 {
+		d.warn("%d columns are named as a cell's voltage but hold none from %g to %g V, and were left out; the first is %q", len(d.CellV), leastCellV, mostCellV, d.CellNames[0])
+	}
+	if r.summed || live == 0 {
+		d.CellV, d.CellNames = d.CellV[:live], d.CellNames[:live]
+	}
+	var own bool
+	d.CellExtremes = r.extremes && len(d.CellV) == 2
+	if d.CellNumbers, own = cellNumbers(d.CellNames); !own && !r.extremes && len(d.CellV) > 1 {
+		d.warn("the cells are numbered from 1 in the order of their headers, so cell 1 is %q", d.CellNames[0])
 	}
 	if faulty > 0 && len(d.CellV) > 1 {
 		d.warn("%d reading(s) of a cell's voltage are missing or outside %g to %g V, and were left out", faulty, leastCellV, mostCellV)

@@ -105,7 +105,7 @@ var vocabularies = [NumQuantities]vocabulary{
 	Rt:    {"Rt", "r1 rt", ohmUnits, ""},
 	Ct:    {"Ct", "c1 ct", []unit{{"F farad", 1}, {"kF", 1e3}}, ""},
 	Tau:   {"tau", "tau tau1 τ τ1", timeUnits[:1], ""},
-	State: {"state", "state status zustand steptype stepname mode direction currentdirection dir chargestate chargestatus chargingstatus chargingstate charging ischarging discharging chargeflag chargingsignal 充电状态 状态 狀態 状態 工步状态 工步类型 工步名称", nil, ""},
+	State: {"state", "state status zustand steptype stepname mode direction currentdirection dir chargestate chargestatus chargingstatus chargingstate charging ischarging discharging chargeflag chargedischarge chargingsignal 充电状态 状态 狀態 状態 工步状态 工步类型 工步名称", nil, ""},
 	// The cell's own sensor comes first. A chamber's is not the cell's, and is left alone.
 	Temperature: {"temperature",
 		"celltemperature batterytemperature surfacetemperature celltemp batterytemp packtemperature packtemp temperaturecell avgcelltemp averagecelltemperature 电池温度 電池温度 temperature " +

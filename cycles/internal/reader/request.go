@@ -60,6 +60,7 @@ type Data struct {
 
 	// A log's side columns: see cycles.Table. The counters are as they were written.
 	CellV, Counters [][]float64
+	CellNumbers     []int
 	CellNames       []string
 	CellExtremes    bool
 }

@@ -41,7 +41,11 @@ func (f *Filter) errorSlots() []memory.Slot {
 }
 
 func (f *Filter) remember() *problem.Memory {
-	return &problem.Memory{States: memory.Save(&f.Kalman, append(f.cellSlots(), f.errorSlots()...)), LowestSoC: f.Empty.LowestSoC, EarlyEmpty: f.Empty.Early}
+	m := &problem.Memory{States: memory.Save(&f.Kalman, append(f.cellSlots(), f.errorSlots()...)), LowestSoC: f.Empty.LowestSoC, EarlyEmpty: f.Empty.Early}
+	if f.c.Memory != nil { // a log with no cell voltages leaves what is known of them
+		m.Cells = f.c.Memory.Cells
+	}
+	return m
 }
 
 // recall puts what earlier logs showed in place of the priors. The errors go a part of the way back to theirs.

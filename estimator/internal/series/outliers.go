@@ -48,7 +48,7 @@ func Outliers(cells []Difference, extremes bool) []Faults {
 	residual := beyond(func(d *Difference) problem.Value { return problem.Value{Mean: d.ResidualV} }, t.FirstNoiseV)
 	all := make([]Faults, len(cells))
 	for n := range all {
-		all[n] = Faults{LowCapacity: capacity[n] < 0, HighResistance: resistance[n] > 0, Imbalanced: soc[n] != 0 && capacity[n] >= 0}
+		all[n] = Faults{LowCapacity: capacity[n] < 0, HighResistance: resistance[n] > 0, Imbalanced: soc[n] != 0 && capacity[n] == 0}
 		all[n].Erratic = all[n] == Faults{} && residual[n] > 0 && !extremes && len(cells) > 2
 	}
 	return all
