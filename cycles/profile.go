@@ -33,26 +33,55 @@ func (p *Profile) steps(stepS float64) int {
 // watts for the others, with v turning speed into power. A last, partial step is
 // filled out with no load, so that every repeat is the same.
 func (p *Profile) Resample(stepS float64, v Vehicle) []float64 {
-	means := make([]float64, p.steps(stepS))
-	step := 0
-	for k := 1; k < len(p.TimeS); k++ {
-		startS, endS := p.TimeS[k-1]-p.TimeS[0], p.TimeS[k]-p.TimeS[0]
-		at := func(t float64) float64 { return p.within(k, (t-startS)/(endS-startS), &v) }
-		for from := startS; from < endS; {
-			to := endS
-			if edge := float64(step+1) * stepS; step < len(means)-1 {
-				if edge <= from {
-					step++
-					continue
+	return p.means(p.steps(stepS), stepS, stepS, 1, &v)
+}
+
+// ResampleRepeats is [Profile.Resample] for so many repeats, with no padding between or after
+// them. Their length is rounded to the nearest whole step, and their energy is kept.
+func (p *Profile) ResampleRepeats(stepS float64, repeats int, v Vehicle) []float64 {
+	totalS := float64(repeats) * p.DurationS()
+	steps, widthS := max(math.Round(totalS/stepS), 1), stepS
+	if math.Abs(totalS/stepS-steps) > 1e-6 {
+		widthS = totalS / steps
+	}
+	return p.means(int(steps), widthS, stepS, repeats, &v)
+}
+
+// means integrates over each of so many intervals of widthS, and divides by stepS.
+func (p *Profile) means(steps int, widthS, stepS float64, repeats int, v *Vehicle) []float64 {
+	means, step := make([]float64, steps), 0
+	for n := range repeats {
+		originS := p.TimeS[0] - float64(n)*p.DurationS()
+		for k := 1; k < len(p.TimeS); k++ {
+			startS, endS := p.TimeS[k-1]-originS, p.TimeS[k]-originS
+			at := func(t float64) float64 { return p.within(k, (t-startS)/(endS-startS), v) }
+			for from := startS; from < endS; {
+				to := endS
+				if edge := float64(step+1) * widthS; step < steps-1 {
+					if edge <= from {
+						step++
+						continue
+					}
+					to = min(to, edge)
 				}
-				to = min(to, edge)
+				// Simpson's rule is exact for road load, which is cubic in time.
+				means[step] += (at(from) + 4*at((from+to)/2) + at(to)) / 6 * (to - from) / stepS
+				from = to
 			}
-			// Simpson's rule is exact for road load, which is cubic in time.
-			means[step] += (at(from) + 4*at((from+to)/2) + at(to)) / 6 * (to - from) / stepS
-			from = to
 		}
 	}
 	return means
+}
+
+// Intensity returns the integral of the load's square over time, and its largest magnitude.
+func (p *Profile) Intensity(v Vehicle) (squares, peak float64) {
+	for k := 1; k < len(p.TimeS); k++ {
+		if spanS := p.TimeS[k] - p.TimeS[k-1]; spanS > 0 {
+			first, middle, last := p.within(k, 0, &v), p.within(k, 0.5, &v), p.within(k, 1, &v)
+			squares, peak = squares+(first*first+4*middle*middle+last*last)/6*spanS, max(peak, math.Abs(first), math.Abs(last))
+		}
+	}
+	return squares, peak
 }
 
 // within returns the load at a fraction of the way from point k−1 to point k.

@@ -21,10 +21,11 @@ type Settings struct {
 	CurrentWeightOhm float64
 	// AdaptS is how slowly rule and mpc follow the demand and restore the target.
 	AdaptS    float64
-	DeadBandW float64 // half-width for rule; zero sizes it from the estimates
-	HorizonS  float64 // of mpc
-	ForecastS float64 // time constant in which demand is expected to relax to its mean
-	DPGrid    int     // points of supercapacitor energy
+	DeadBandW float64  // half-width for rule; zero sizes it from the estimates
+	HorizonS  float64  // of mpc
+	ForecastS float64  // time constant in which demand is expected to relax to its mean
+	DPGrid    int      // points of supercapacitor energy
+	Forecast  Forecast // of mpc
 }
 
 // Ratings is what the controller is told about the battery: a data sheet, with
@@ -45,6 +46,7 @@ type Config struct {
 	Derating  plant.Derating // of its limits on current
 	Bank      plant.Bank
 	Converter plant.Converter
+	Source    Source
 }
 
 // Controller turns demand, measurements and estimates into commands.
@@ -55,7 +57,8 @@ type Controller struct {
 	reserve   *reserve // nil for a strategy that is not built in or sees ahead, and for ratings with no limits
 	targetJ   float64
 	injector  *injector
-	buyer     *buyer // nil but for the on-demand policy
+	buyer     *buyer    // nil but for the on-demand policy
+	source    *governor // nil if there is none
 	situation Situation
 	steps     int
 
@@ -67,6 +70,8 @@ type Controller struct {
 	leastW, mostW float64
 	toneJ         float64 // what the tones have put into the supercapacitor
 	toneFade      float64
+	// The emptiest and the fullest cell's SoC, less the typical one's. heldSoC is what the source is told.
+	lowSoC, highSoC, heldSoC float64
 }
 
 const (
@@ -74,6 +79,8 @@ const (
 	// off would otherwise shut down a healthy battery.
 	trustedSoCSigma   = 0.03
 	trustedRsFraction = 0.1
+	// A source can act on a rougher estimate.
+	heldSoCSigma = 0.15
 
 	emfSmoothingS = 5
 	// Once the tones stop, what they left in the supercapacitor is handed over to
@@ -88,7 +95,7 @@ func NewController(c Config, strategy Strategy) *Controller {
 		config: c, mode: c.Strategy.Mode(), strategy: strategy,
 		injector: c.newInjector(),
 		minA:     math.Inf(-1), maxA: math.Inf(1),
-		toneFade: math.Exp(-c.StepS / toneFadeS),
+		toneFade: math.Exp(-c.StepS / toneFadeS), source: newGovernor(&c, c.StepS), heldSoC: c.Source.TargetSoC,
 	}
 	targetV := c.SupercapTargetV
 	if targetV == 0 {
@@ -163,7 +170,17 @@ func (k *Controller) Observe(s *estimator.Sample, e *estimator.Estimate) {
 	now.MinA, now.MaxA = min(leastA+crestA, 0), max(mostA-crestA, 0)
 	mostA = min(mostA, now.EMFV/(2*now.RsOhm))
 	k.leastW, k.mostW = (now.EMFV-k.rsOhm*leastA)*leastA, (now.EMFV-k.rsOhm*mostA)*mostA
+	if c := &k.config.Converter; c.Side == plant.BatterySide {
+		k.leastW, k.mostW = min(c.BusPowerW(max(k.leastW, -2*c.RatingW)), 0), max(c.BusPowerW(min(k.mostW, 2*c.RatingW)), 0)
+	}
+	if e.SoC.Sigma < heldSoCSigma {
+		k.heldSoC = e.SoC.Mean
+	}
 }
+
+// ObserveCells takes the SoC of the emptiest and of the fullest cell, less the typical one's. From the next
+// [Controller.Observe] on, the limits on SoC act on those cells.
+func (k *Controller) ObserveCells(lowSoC, highSoC float64) { k.lowSoC, k.highSoC = lowSoC, highSoC }
 
 func (k *Controller) setLimits(s *estimator.Sample, e *estimator.Estimate, rsOhm float64) {
 	b := &k.config.Battery
@@ -176,10 +193,10 @@ func (k *Controller) setLimits(s *estimator.Sample, e *estimator.Estimate, rsOhm
 		k.minA = min(parallel*(s.CurrentA+(e.VoltageV-b.MaxVoltageV)/rsOhm), 0)
 		k.maxA = max(parallel*(s.CurrentA+(e.VoltageV-b.MinVoltageV)/rsOhm), 0)
 	}
-	if e.SoC.Mean <= k.config.MinSoC {
+	if e.SoC.Mean+k.lowSoC <= k.config.MinSoC {
 		k.maxA = 0
 	}
-	if e.SoC.Mean >= k.config.MaxSoC {
+	if e.SoC.Mean+k.highSoC >= k.config.MaxSoC {
 		k.minA = 0
 	}
 }
@@ -188,7 +205,11 @@ func (k *Controller) setLimits(s *estimator.Sample, e *estimator.Estimate, rsOhm
 // became of the previous command.
 func (k *Controller) Split(demandW, supercapV float64, last *plant.Flow, c *plant.Command) {
 	k.begin(k.mode, c)
-	if k.mode == plant.BatteryOnly {
+	if k.source != nil {
+		c.SourceW = k.source.next(demandW, k.heldSoC)
+		demandW -= c.SourceW
+	}
+	if k.mode == plant.BatteryOnly || k.config.Converter.Side == plant.Passive {
 		return
 	}
 	if k.buyer != nil {
@@ -233,5 +254,5 @@ func (k *Controller) Impose(currentA float64, c *plant.Command) {
 func (k *Controller) begin(mode plant.Mode, c *plant.Command) {
 	k.situation.TimeS = float64(k.steps) * k.config.StepS
 	k.steps++
-	c.Mode, c.InjectionA, c.MinA, c.MaxA = mode, k.injector.next(), k.minA, k.maxA
+	c.Mode, c.InjectionA, c.MinA, c.MaxA, c.SourceW = mode, k.injector.next(), k.minA, k.maxA, 0
 }

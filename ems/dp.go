@@ -25,7 +25,7 @@ type Optimum struct {
 type stage struct {
 	emfV, rsOhm, squareOhm, linearV float64
 	minA, maxA                      float64
-	bankV                           float64
+	bankV, sourceW                  float64
 	// The range of what the tones have put into the supercapacitor.
 	leastToneJ, mostToneJ float64
 }
@@ -46,7 +46,7 @@ func (c *Config) MaxDPSteps() int { return min(maxDPCells/c.DPGrid, 500_000) * d
 // backwards in time over the supercapacitor's energy. It is a yardstick and not a
 // controller: it knows the true pack, and demandW for every step.
 //
-// The pairs' voltages and the state of charge are not on the grid. Each pass takes
+// The pairs' voltages, the state of charge and any source's power are not on the grid. Each pass takes
 // them from a trial run of the pass before, and bounds the pairs' loss from above
 // by a quadratic that touches it there, so the passes close in on the optimum.
 // Tones narrow the window of energy and of current, and cost nothing in the plan:
@@ -59,7 +59,7 @@ func Solve(ctx context.Context, c Config, pack plant.Pack, o Objective, steps in
 	d.prices = make([]float32, len(d.stages)*(c.DPGrid-1))
 	for pass := range dpPasses {
 		d.rehearse(pack, demandW, pass > 0)
-		if err := d.workBack(ctx, &o, demandW); err != nil {
+		if err := d.workBack(ctx, &o, func(n int) float64 { return demandW(n) - d.stages[n/d.stageSteps].sourceW }); err != nil {
 			return nil, err
 		}
 	}
@@ -82,7 +82,8 @@ func (d *Optimum) marketIn(k int, bankV float64) market {
 	// Beyond this share of V²/ESR the bank's loss is far from the quadratic that the plan takes it for.
 	const mostLoad = 0.05
 	m.ratingW = min(m.ratingW, mostLoad*bank.MaxVoltageV*bank.MaxVoltageV/bank.ESROhm)
-	m.emfV, m.rsOhm, m.squareOhm, m.linearV, m.minA, m.maxA = s.emfV, s.rsOhm, s.squareOhm, s.linearV, s.minA, s.maxA
+	m.emfV, m.rsOhm, m.squareOhm, m.linearV = s.emfV, s.rsOhm, s.squareOhm, s.linearV
+	m.limit(s.minA, s.maxA)
 	return m
 }
 
@@ -94,6 +95,7 @@ func (d *Optimum) rehearse(pack plant.Pack, demandW func(int) float64, planned b
 	toneJ, fade, scale := 0.0, math.Exp(-c.StepS/toneFadeS), float64(pack.Series)/float64(pack.Parallel)
 	meanA, pairs := make([]float64, len(d.stages)), make([]plant.RC, len(pack.Pairs))
 	command, flow := plant.Command{MinA: math.Inf(-1), MaxA: math.Inf(1)}, plant.Flow{}
+	source := newGovernor(c, c.StepS)
 	for k := range d.stages {
 		s, cell := stage{bankV: bus.Supercap.VoltageV(), leastToneJ: toneJ, mostToneJ: toneJ}, bus.Battery.Condition()
 		s.emfV, s.rsOhm = bus.Battery.Source()
@@ -109,11 +111,15 @@ func (d *Optimum) rehearse(pack plant.Pack, demandW func(int) float64, planned b
 		from, to := k*d.stageSteps, min((k+1)*d.stageSteps, d.steps)
 		for n := from; n < to; n++ {
 			bankV := bus.Supercap.VoltageV()
-			now := Situation{TimeS: float64(n) * c.StepS, StepS: c.StepS, DemandW: demandW(n), SupercapV: bankV, SupercapJ: c.Bank.EnergyJ(bankV)}
+			if source != nil {
+				command.SourceW = source.next(demandW(n), bus.Battery.SoC())
+				s.sourceW += command.SourceW / float64(to-from)
+			}
+			now := Situation{TimeS: float64(n) * c.StepS, StepS: c.StepS, DemandW: demandW(n) - command.SourceW, SupercapV: bankV, SupercapJ: c.Bank.EnergyJ(bankV)}
 			if command.BatteryW = now.DemandW; planned {
 				command.BatteryW = d.BatteryPowerW(&now)
 			}
-			bus.Step(now.DemandW, &command, &flow)
+			bus.Step(demandW(n), &command, &flow)
 			meanA[k] += flow.BatteryA / float64(to-from)
 			if toneJ += s.emfV * tones.next() * c.StepS; len(tones.tones) == 0 {
 				toneJ *= fade
@@ -186,7 +192,7 @@ func (d *Optimum) trialPrices(meanA float64, demandW func(int) float64) []float6
 	}
 	reachA, prices := m.currentFor(peakW)+math.Abs(meanA), floats.Span(make([]float64, max(d.c.DPGrid/4, 9)), -1, 1)
 	for j, x := range prices {
-		prices[j] = max(m.priceAt(meanA+reachA*x*math.Abs(x))+2*m.k1*x, leastPrice)
+		prices[j] = max(m.priceAt(meanA+reachA*x*math.Abs(x))+2*m.band()*x, leastPrice)
 	}
 	// Where the battery meets a limit, a joule in the bank can be worth far more, or be in the way.
 	const ratio = 1.4
@@ -204,9 +210,10 @@ func (d *Optimum) trialPrices(meanA float64, demandW func(int) float64) []float6
 
 // meetsALimit reports whether the battery alone would, at any step.
 func (d *Optimum) meetsALimit(demandW func(int) float64) bool {
+	behind := d.c.Converter.Side == plant.BatterySide
 	for n := range d.steps {
 		s := &d.stages[n/d.stageSteps]
-		if w := demandW(n); w < (s.emfV-s.rsOhm*s.minA)*s.minA || w > (s.emfV-s.rsOhm*s.maxA)*s.maxA {
+		if w := demandW(n); behind && math.Abs(w) > d.c.Converter.RatingW || w < (s.emfV-s.rsOhm*s.minA)*s.minA || w > (s.emfV-s.rsOhm*s.maxA)*s.maxA {
 			return true
 		}
 	}

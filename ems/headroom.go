@@ -33,7 +33,11 @@ func (h *headroom) follow(demandA, baseA float64, last *plant.Flow) {
 	fade := h.c.StepS / (h.c.StepS + memoryS)
 	h.leastA, h.mostA = min(h.leastA+fade*(baseA-h.leastA), baseA), max(h.mostA+fade*(baseA-h.mostA), baseA)
 	if h.hybrid, h.converterW = last != nil, h.converterW*(1-fade); h.hybrid && last.InjectionA == 0 {
-		h.converterW = max(h.converterW, math.Abs(last.SupercapW))
+		throughW := last.SupercapW
+		if h.c.Converter.Side == plant.BatterySide {
+			throughW = last.BatteryW
+		}
+		h.converterW = max(h.converterW, math.Abs(throughW))
 	}
 }
 
@@ -86,6 +90,9 @@ func (h *headroom) lossW(hz, amplitudeA float64, now *limits) float64 {
 	if h.hybrid {
 		m, peakW := newMarket(h.c, now.SupercapV), amplitudeA*now.EMFV
 		lossW += m.standingW + m.k1*peakW*2/math.Pi + m.perW*peakW*peakW/2
+		if c := m.behind; c != nil { // under a load larger than the tone, the loss in proportion averages out
+			lossW += c.K1*max(peakW-h.converterW/2, 0)*2/math.Pi + c.K2/c.RatingW*peakW*peakW/2
+		}
 	}
 	return lossW
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hessim/hessim/plant"
 )
 
 // mpc plans again at every knot, and uses the plan until the next.
@@ -14,6 +16,8 @@ import (
 // that it has taken in the past, as often as it took them. The plan has the least
 // loss that keeps the supercapacitor inside its window over the horizon, with the
 // tones that are scheduled, and with a quadratic cost for ending off the target.
+//
+// Where the demand is found to repeat, the [Repeating] forecast is its last period instead.
 //
 // That problem is convex, and its solution starts with one price (see [market]).
 // A trial price is too low if the first constraint that it breaks leaves the bank
@@ -40,6 +44,9 @@ type mpc struct {
 	filled int
 	// The forecast, as knots and then quantiles of the past, with the currents that would meet it.
 	demandW, aloneA [mpcKnots + mpcQuantiles]float64
+	period          *period // nil unless it looks for one
+	// blockS is not zero while the demand repeats. The quantiles' places then hold the rest of the period, in blocks of this length.
+	blockS float64
 }
 
 const (
@@ -54,7 +61,38 @@ func newMPC(c *Config) *mpc {
 	m.knotS = float64(m.knotSteps) * c.StepS
 	m.pastW = make([]float64, min(max(int(2*c.AdaptS/m.knotS), 1), mostPast))
 	m.sorted = make([]float64, 0, len(m.pastW))
+	if c.Forecast == Repeating || c.Forecast != Relaxing && c.Converter.Side == plant.BatterySide {
+		m.period = newPeriod(len(m.pastW))
+	}
 	return m
+}
+
+// foresees reports whether the plan knows of the braking that is to come.
+func (m *mpc) foresees() bool { return m.blockS > 0 }
+
+// repeat puts the last period into the forecast, if there is one.
+func (m *mpc) repeat(meanW float64) {
+	variance := 0.0
+	for _, w := range m.demandW[mpcKnots:] {
+		variance += (w - meanW) * (w - meanW) / mpcQuantiles
+	}
+	lag := m.period.find(m.pastW, m.filled, meanW, variance)
+	if m.blockS = 0; lag == 0 {
+		return
+	}
+	ahead := func(knot int) float64 { return m.pastW[(m.filled-lag+knot%lag)%len(m.pastW)] }
+	block := (lag + mpcQuantiles - 1) / mpcQuantiles
+	for j := range mpcKnots {
+		m.demandW[j] = ahead(j)
+	}
+	for q := range mpcQuantiles {
+		sumW := 0.0
+		for k := range block {
+			sumW += ahead(mpcKnots + q*block + k)
+		}
+		m.demandW[mpcKnots+q] = sumW / float64(block)
+	}
+	m.blockS = float64(block) * m.knotS
 }
 
 func (m *mpc) BatteryPowerW(s *Situation) float64 {
@@ -69,7 +107,7 @@ func (m *mpc) BatteryPowerW(s *Situation) float64 {
 	m.steps++
 	// The plan takes the pair's current as usual for each demand. Now it is known.
 	now, share := m.market, pairShare(m.c, s)
-	now.minA, now.maxA = s.MinA, s.MaxA
+	now.limit(s.MinA, s.MaxA)
 	now.squareOhm -= share * s.RtOhm / 2
 	now.linearV = now.linearV/2 + s.RtOhm*m.pairA
 	batteryW := s.DemandW - now.supercapW(s.DemandW, now.currentFor(s.DemandW), m.price)
@@ -107,9 +145,13 @@ func (m *mpc) forecast(s *Situation) {
 	for j := range mpcKnots {
 		m.demandW[j], excessW = meanW+excessW, excessW*decay
 	}
+	if m.period != nil {
+		m.repeat(meanW)
+	}
 	k, share := &m.market, pairShare(m.c, s)
 	*k = newMarket(m.c, s.SupercapV)
-	k.emfV, k.rsOhm, k.minA, k.maxA = s.EMFV, s.RsOhm, s.MinA, s.MaxA
+	k.emfV, k.rsOhm = s.EMFV, s.RsOhm
+	k.limit(s.MinA, s.MaxA)
 	k.squareOhm, k.linearV = s.RsOhm+share*s.RtOhm+m.c.CurrentWeightOhm, 2*(1-share)*s.RtOhm*k.currentFor(meanW)
 	m.usualPrice = k.priceAt(k.currentFor(meanW))
 	for j, demandW := range m.demandW {
@@ -119,7 +161,7 @@ func (m *mpc) forecast(s *Situation) {
 
 func (m *mpc) solve(s *Situation) {
 	k := &m.market
-	lo, hi := k.priceAt(min(slices.Min(m.aloneA[:]), 0))-2*k.k1, k.priceAt(max(slices.Max(m.aloneA[:]), 0))+2*k.k1
+	lo, hi := k.priceAt(min(slices.Min(m.aloneA[:]), 0))-2*k.band(), k.priceAt(max(slices.Max(m.aloneA[:]), 0))+2*k.band()
 	const halvings = 11
 	for range halvings {
 		if m.price = (max(lo, leastPrice) + hi) / 2; m.runsShort(s) {
@@ -137,11 +179,14 @@ func (m *mpc) runsShort(s *Situation) bool {
 	marginJ := 0.01 * (s.MaxJ - s.MinJ)
 	for j, demandW := range m.demandW {
 		p := k.supercapW(demandW, m.aloneA[j], m.price)
-		if j >= mpcKnots {
+		if j >= mpcKnots && m.blockS == 0 {
 			energyJ -= (p + k.lossW(p)) * m.c.AdaptS / mpcQuantiles
 			continue
 		}
-		changeJ, toneChangeJ := -(p+k.lossW(p))*m.knotS, k.emfV*m.toneAs[(m.now+j)%mpcKnots]
+		changeJ, toneChangeJ := -(p+k.lossW(p))*m.blockS, 0.0
+		if j < mpcKnots {
+			changeJ, toneChangeJ = -(p+k.lossW(p))*m.knotS, k.emfV*m.toneAs[(m.now+j)%mpcKnots]
+		}
 		energyJ, toneJ = energyJ+changeJ, toneJ+toneChangeJ
 		if changeJ += toneChangeJ; energyJ+toneJ < s.MinJ+marginJ && changeJ < 0 {
 			return true
@@ -150,6 +195,6 @@ func (m *mpc) runsShort(s *Situation) bool {
 		}
 	}
 	// What is left is worth the usual price, and more the further it is below the target.
-	stiffness := 40 * max(k.k1, 0.01) / (s.MaxJ - s.MinJ)
+	stiffness := 40 * max(k.band(), 0.01) / (s.MaxJ - s.MinJ)
 	return m.price < m.usualPrice+stiffness*(s.TargetJ+m.sagJ-energyJ)
 }

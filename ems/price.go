@@ -1,6 +1,10 @@
 package ems
 
-import "math"
+import (
+	"math"
+
+	"github.com/hessim/hessim/plant"
+)
 
 // market is the loss model that mpc and dp share. Both reduce a plan to one
 // number, the price of a joule in the supercapacitor: by Pontryagin's principle,
@@ -17,6 +21,9 @@ type market struct {
 	minA, maxA         float64
 
 	standingW, k1, perW, ratingW float64
+	// behind is the converter if that is on the battery's side, where it can give the bus from leastW to mostW.
+	behind        *plant.Converter
+	leastW, mostW float64
 }
 
 // unmetPrice is charged for each joule of demand that a plan cannot meet. It is no
@@ -30,7 +37,25 @@ const leastPrice = -0.95
 func newMarket(c *Config, bankV float64) market {
 	v := &c.Converter
 	bankV = max(bankV, c.Bank.MaxVoltageV/4)
+	if v.Side == plant.BatterySide {
+		return market{perW: c.Bank.ESROhm / (bankV * bankV), ratingW: math.Inf(1), behind: v}
+	}
 	return market{standingW: v.K0 * v.RatingW, k1: v.K1, perW: v.K2/v.RatingW + c.Bank.ESROhm/(bankV*bankV), ratingW: v.RatingW}
+}
+
+// limit sets the battery's range of current, once its voltage and resistance are set.
+func (m *market) limit(minA, maxA float64) {
+	if m.minA, m.maxA = minA, maxA; m.behind != nil {
+		m.leastW, m.mostW = m.busRangeW()
+	}
+}
+
+// band is the converter's loss for each watt, whichever side it is on.
+func (m *market) band() float64 {
+	if m.behind != nil {
+		return m.behind.K1
+	}
+	return m.k1
 }
 
 func (m *market) powerAt(currentA float64) float64 { return (m.emfV - m.rsOhm*currentA) * currentA }
@@ -45,6 +70,9 @@ func (m *market) currentFor(powerW float64) float64 {
 // supercapW returns the best p. aloneA is currentFor(demandW), which does not
 // depend on the price.
 func (m *market) supercapW(demandW, aloneA, price float64) float64 {
+	if m.behind != nil {
+		return min(max(demandW-m.converterW(demandW, price), -m.ratingW), m.ratingW)
+	}
 	// The cost of a little more current, net of what it saves the other branch.
 	slopeV := m.emfV - 2*m.rsOhm*aloneA
 	excess := 2*m.squareOhm*aloneA + m.linearV - price*slopeV
@@ -76,6 +104,9 @@ func (m *market) lossW(supercapW float64) float64 {
 
 // costW is the objective's rate for a split.
 func (m *market) costW(demandW, supercapW float64) float64 {
+	if m.behind != nil {
+		return m.behindCostW(demandW, supercapW)
+	}
 	currentA := min(max(m.currentFor(demandW-supercapW), m.minA), m.maxA)
 	unmetW := demandW - supercapW - m.powerAt(currentA) // negative for dumped regeneration, which is all lost
 	return (m.squareOhm*currentA+m.linearV)*currentA + m.lossW(supercapW) + max(unmetPrice*unmetW, -unmetW)
@@ -83,7 +114,11 @@ func (m *market) costW(demandW, supercapW float64) float64 {
 
 // priceAt is the price at which the battery's dead band is centred on currentA.
 func (m *market) priceAt(currentA float64) float64 {
-	return min(max((2*m.squareOhm*currentA+m.linearV)/max(m.emfV-2*m.rsOhm*currentA, m.emfV/5), -0.9), unmetPrice)
+	price := (2*m.squareOhm*currentA + m.linearV) / max(m.emfV-2*m.rsOhm*currentA, m.emfV/5)
+	if c := m.behind; c != nil && currentA != 0 { // the converter's loss is then part of the battery's
+		price += (1 + price) * (math.Copysign(c.K1, currentA) + 2*c.K2/c.RatingW*m.powerAt(currentA))
+	}
+	return min(max(price, -0.9), unmetPrice)
 }
 
 // pairShare is how much of Rt a swing in demand meets before it has relaxed.

@@ -9,8 +9,7 @@ import "math"
 // It cannot see the road ahead. It sizes each reserve from the surges that it has met, by
 // following a store that takes all that the battery cannot and is emptied as soon as can be.
 type reserve struct {
-	c             *Config
-	fade          float64
+	fade, ratingW float64 // the second is the most that the bank can carry
 	braking, peak surge
 }
 
@@ -24,7 +23,7 @@ func (s *surge) follow(beyondW, ratingW, windowJ, stepS, fade float64) {
 
 func newReserve(c *Config) *reserve {
 	const memoryS = 3600
-	return &reserve{c: c, fade: math.Exp(-c.StepS / memoryS)}
+	return &reserve{fade: math.Exp(-c.StepS / memoryS), ratingW: newMarket(c, 0).ratingW}
 }
 
 // keep moves a strategy's target inside the reserves, and returns the energies between which the
@@ -32,7 +31,7 @@ func newReserve(c *Config) *reserve {
 func (r *reserve) keep(s *Situation, targetJ, leastW, mostW float64) (floorJ, ceilingJ float64) {
 	// The next surge may be larger than any so far.
 	const margin = 1.5
-	windowJ, ratingW := s.MaxJ-s.MinJ, r.c.Converter.RatingW
+	windowJ, ratingW := s.MaxJ-s.MinJ, r.ratingW
 	r.braking.follow(leastW-s.DemandW, ratingW, windowJ, s.StepS, r.fade)
 	r.peak.follow(s.DemandW-mostW, ratingW, windowJ, s.StepS, r.fade)
 	// Unmet demand is worse than dumped energy, so the peaks have first claim.
@@ -55,7 +54,9 @@ func (r *reserve) batteryPowerW(strategy Strategy, s *Situation, targetJ, leastW
 	const returnS = 5
 	floorJ, ceilingJ := r.keep(s, targetJ, leastW, mostW)
 	batteryW, perS := strategy.BatteryPowerW(s), 1/max(returnS, s.StepS)
-	batteryW = min(batteryW, max(s.DemandW+(ceilingJ-s.SupercapJ)*perS, leastW))
+	if planner, ok := strategy.(*mpc); !ok || !planner.foresees() {
+		batteryW = min(batteryW, max(s.DemandW+(ceilingJ-s.SupercapJ)*perS, leastW))
+	}
 	if r.peak.largestJ > 0 {
 		batteryW = max(batteryW, min(s.DemandW+(floorJ-s.SupercapJ)*perS, mostW))
 	}

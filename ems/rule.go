@@ -8,10 +8,10 @@ import "math"
 // in a quarter of that time. That power alone could stay inside a wide band for ever, so the
 // centre also moves by the band's own width as the bank nears an end of its window.
 type rule struct {
-	c     *Config
-	steps float64
-	gain  float64
-	meanW float64
+	c             *Config
+	steps         float64
+	gain          float64
+	meanW, swingW float64
 }
 
 func newRule(c *Config) *rule { return &rule{c: c, gain: lagGain(c.StepS, c.AdaptS)} }
@@ -22,6 +22,9 @@ func (r *rule) BatteryPowerW(s *Situation) float64 {
 	// Each branch's loss for a watt squared.
 	batteryPerW := (s.RsOhm + pairShare(r.c, s)*s.RtOhm + r.c.CurrentWeightOhm) / (s.EMFV * s.EMFV)
 	branch := newMarket(r.c, s.SupercapV)
+	if c := branch.behind; c != nil {
+		batteryPerW += c.K2 / c.RatingW
+	}
 	bandW := r.c.DeadBandW
 	if bandW == 0 {
 		bandW = branch.k1 / (2 * batteryPerW) // where one more watt costs the two alike
@@ -32,7 +35,13 @@ func (r *rule) BatteryPowerW(s *Situation) float64 {
 	if deficitJ < 0 {
 		away = deficitJ / max(s.MaxJ-s.TargetJ, leastJ)
 	}
-	centreW := r.meanW + 4*deficitJ/r.c.AdaptS + 2*bandW*away*math.Abs(away)
+	// With no band, as on the battery's side, the demand's usual swing takes its place.
+	swingW := bandW
+	if branch.behind != nil {
+		r.swingW += max(r.gain, 1/r.steps) * (math.Abs(s.DemandW-r.meanW) - r.swingW)
+		swingW = r.swingW / 2
+	}
+	centreW := r.meanW + 4*deficitJ/r.c.AdaptS + 2*swingW*away*math.Abs(away)
 	beyondW := s.DemandW - min(max(s.DemandW, centreW-bandW), centreW+bandW)
 	return s.DemandW - beyondW*batteryPerW/(batteryPerW+branch.perW)
 }

@@ -68,3 +68,14 @@ type CellFaults struct {
 	// Imbalanced is a SoC that is off for another reason than a low capacity. Erratic is a voltage that none of these explains.
 	Imbalanced, Erratic bool
 }
+
+// SoCRange returns the least and the greatest of the cells' differences in SoC from the typical cell b. A difference that is less sure than
+// sigma is left out.
+func (s *String) SoCRange(b *Belief, sigma float64) (low, high float64) {
+	for n := range s.cells {
+		if d := s.cells[n].Difference(&b.posterior.Mean.Model).SoC; d.Sigma <= sigma {
+			low, high = min(low, d.Mean), max(high, d.Mean)
+		}
+	}
+	return low, high
+}

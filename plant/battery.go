@@ -59,10 +59,14 @@ type Battery struct {
 	offset                      bool // whether there are either
 
 	heatJ, coulombicJ, changeJ float64
+	cells                      []*Battery // nil if they are equal
 }
 
 // NewBattery returns the pack, ready to advance by stepS at a time.
 func NewBattery(p Pack, stepS float64) *Battery {
+	if p.Cells != nil {
+		return newString(p, stepS)
+	}
 	b := &Battery{pack: p, stepS: stepS, series: float64(p.Series), numPairs: len(p.Pairs)}
 	b.model, b.offset = NewModel(&b.pack.Cell, p.InitialSoC), p.DiffusionS > 0 || len(p.OCVShift.VoltageV) > 0
 	const marginV = 0.02 // more than the OCV bends in one step, away from its ends
@@ -174,6 +178,9 @@ func (b *Battery) Step(currentA float64) {
 		}
 	}
 	b.coulombicJ += (eta - 1) * currentA * (startV + b.ocvV) * (b.stepS / 2)
+	if b.cells != nil {
+		b.stepCells(currentA)
+	}
 }
 
 // SoC returns the true state of charge.
@@ -192,8 +199,14 @@ func (b *Battery) CurrentRangeA() (lo, hi float64) {
 }
 
 // storedJ is the chemical energy Q·∫OCV dz plus ½·C·v² of each pair.
-func (b *Battery) storedJ() float64 {
-	energyJ := b.series * b.pack.OCV.area(b.model.SoC) * b.stepS / b.socPerA
+func (b *Battery) storedJ() (energyJ float64) {
+	if b.cells != nil {
+		for _, c := range b.cells {
+			energyJ += c.storedJ()
+		}
+		return energyJ
+	}
+	energyJ = b.series * b.pack.OCV.area(b.model.SoC) * b.stepS / b.socPerA
 	for _, p := range b.pairs[:b.numPairs] {
 		energyJ += p.farad * p.voltageV * p.voltageV / 2
 	}
@@ -212,7 +225,7 @@ func (b *Battery) currentFor(powerW float64) float64 {
 
 // admits is a quick test that currentA is well inside currentRange.
 func (b *Battery) admits(currentA float64) bool {
-	return b.model.SoC > 0.1 && b.model.SoC < 0.95 && b.ratedA.holds(currentA) && b.safeV.holds(b.endV-b.endOhm*currentA) &&
+	return b.cells == nil && b.model.SoC > 0.1 && b.model.SoC < 0.95 && b.ratedA.holds(currentA) && b.safeV.holds(b.endV-b.endOhm*currentA) &&
 		2*b.meanOhm*currentA < b.meanV
 }
 
@@ -220,6 +233,9 @@ func (b *Battery) admits(currentA float64) bool {
 // current, voltage and charge limits, and below the point of greatest power.
 // It always holds zero: protection opens a switch, it cannot force a current.
 func (b *Battery) currentRange() span {
+	if b.cells != nil {
+		return b.cellsRange()
+	}
 	p := &b.pack
 	hi := min(b.ratedA.hi, b.currentAt(p.MinVoltageV), b.model.SoC/(p.DischargeEfficiency*b.socPerA), b.meanV/(2*b.meanOhm))
 	lo := max(b.ratedA.lo, b.currentAt(p.MaxVoltageV), (b.model.SoC-1)/(p.ChargeEfficiency*b.socPerA))

@@ -5,7 +5,7 @@ import "math"
 // Mode says what is connected to the battery.
 type Mode int
 
-// The ways in which a [Bus] can be wired.
+// The ways in which a [Bus] can run.
 const (
 	Hybrid      Mode = iota // the supercapacitor carries what the battery does not
 	BatteryOnly             // the supercapacitor is disconnected
@@ -18,11 +18,13 @@ type Command struct {
 	BatteryW   float64 // the battery's share of demand, before injection
 	ImposedA   float64 // in place of BatteryW when Mode is Imposed
 	InjectionA float64 // added to the battery's current
+	// SourceW is what a source gives the bus, of which the stores see only the rest. It must be zero when Mode is Imposed.
+	SourceW float64
 	// The controller's own limits on total current, with MinA ≤ 0 ≤ MaxA.
 	MinA, MaxA float64
 }
 
-// Flow is what happened over one step. DemandW = BatteryW + SupercapW + UnmetW.
+// Flow is what happened over one step. DemandW = BatteryW + SupercapW + SourceW + UnmetW, all at the bus.
 type Flow struct {
 	DemandW    float64
 	BatteryW   float64
@@ -33,7 +35,8 @@ type Flow struct {
 	// LimitA is the battery's limit in the direction of UnmetW, when that is not zero.
 	LimitA float64
 	// Limit is what held the step back, if anything did.
-	Limit Limit
+	Limit   Limit
+	SourceW float64
 }
 
 // Bus joins the two stores. It stands for the converter's inner loop and the
@@ -42,17 +45,22 @@ type Bus struct {
 	Battery   *Battery
 	Supercap  *Supercap
 	converter Converter
+	wiring    wiring
 	stepS     float64
 
 	batteryStartJ float64
 	// Sums of power over the steps.
-	demandW, unmetW, dumpedW, brakedW, converterW, throughputW float64
+	demandW, unmetW, dumpedW, brakedW, converterW, throughputW, sourceW float64
 }
 
-// NewBus connects a pack and a bank.
+// NewBus connects a pack and a bank, as the converter's side says. A passive bank with no initial voltage starts at the battery's.
 func NewBus(p Pack, b Bank, c Converter, stepS float64) *Bus {
-	bus := &Bus{Battery: NewBattery(p, stepS), Supercap: NewSupercap(b, stepS), converter: c, stepS: stepS}
-	bus.batteryStartJ = bus.Battery.storedJ()
+	battery := NewBattery(p, stepS)
+	if c.Side == Passive && b.InitialVoltageV == 0 {
+		b.InitialVoltageV = battery.VoltageV()
+	}
+	bus := &Bus{Battery: battery, Supercap: NewSupercap(b, stepS), converter: c, stepS: stepS}
+	bus.batteryStartJ, bus.wiring = bus.Battery.storedJ(), bus.wired(c.Side)
 	return bus
 }
 
@@ -61,11 +69,21 @@ func NewBus(p Pack, b Bank, c Converter, stepS float64) *Bus {
 // demand unmet. Under [Imposed], demandW is unused: the demand is whatever power
 // the imposed current takes.
 func (bus *Bus) Step(demandW float64, c *Command, f *Flow) {
-	if !bus.stepFreely(demandW, c, f) {
-		bus.stepAtLimits(demandW, c, f)
+	bus.wiring.divide(demandW-c.SourceW, c, f)
+	if f.SourceW = c.SourceW; c.SourceW != 0 {
+		bus.addSource(demandW, f)
 	}
 	bus.Battery.Step(f.BatteryA)
 	bus.demandW += f.DemandW
+}
+
+// addSource puts the source into a flow of the stores alone. It is turned down before any regeneration is dumped.
+func (bus *Bus) addSource(demandW float64, f *Flow) {
+	bus.throughputW -= math.Abs(f.DemandW - f.UnmetW)
+	spareW := min(max(-f.UnmetW, 0), f.SourceW)
+	f.DemandW, f.SourceW, f.UnmetW = demandW, f.SourceW-spareW, f.UnmetW+spareW
+	bus.dumpedW, bus.brakedW, bus.sourceW = bus.dumpedW-spareW, bus.brakedW-spareW, bus.sourceW+f.SourceW
+	bus.throughputW += math.Abs(demandW - f.UnmetW)
 }
 
 // stepFreely is the usual step, on which no limit is near. If one is, it changes
@@ -108,8 +126,7 @@ func (bus *Bus) stepFreely(demandW float64, c *Command, f *Flow) bool {
 }
 
 func (bus *Bus) stepAtLimits(demandW float64, c *Command, f *Flow) {
-	allowed := bus.Battery.currentRange()
-	allowed = span{max(allowed.lo, c.MinA), min(allowed.hi, c.MaxA)}
+	allowed := bus.allowed(c)
 	*f = Flow{DemandW: demandW}
 	loadW := demandW
 	switch c.Mode {
@@ -121,19 +138,7 @@ func (bus *Bus) stepAtLimits(demandW float64, c *Command, f *Flow) {
 	case Imposed:
 		loadW = bus.impose(c, allowed, f)
 	}
-	if f.Limit == NoLimit && (f.BatteryA == allowed.lo || f.BatteryA == allowed.hi) {
-		f.Limit = bus.Battery.limitAt(f.BatteryA, c)
-	}
-	bus.throughputW += math.Abs(loadW - f.UnmetW)
-	if f.UnmetW > 0 {
-		bus.unmetW += f.UnmetW
-		f.LimitA = allowed.hi
-	} else if f.UnmetW < 0 {
-		if bus.dumpedW -= f.UnmetW; c.Mode != Imposed {
-			bus.brakedW -= f.UnmetW
-		}
-		f.LimitA = allowed.lo
-	}
+	bus.account(loadW, c, allowed, f)
 }
 
 // drawBattery sets the battery's part of f. Clamping the sum of the share and
@@ -168,8 +173,8 @@ func (bus *Bus) share(c *Command, allowed span, f *Flow) {
 func (bus *Bus) saturate(c *Command, allowed, window span, f *Flow) {
 	b, s := bus.Battery, bus.Supercap
 	bankW := span{
-		min(bus.converter.busPowerFor(s.powerAt(window.lo)), 0),
-		max(bus.converter.busPowerFor(s.powerAt(window.hi)), 0),
+		min(bus.converter.BusPowerW(s.powerAt(window.lo)), 0),
+		max(bus.converter.BusPowerW(s.powerAt(window.hi)), 0),
 	}
 	f.SupercapW, f.Limit = bankW.clamp(f.SupercapW), SupercapVoltage
 	if math.Abs(f.SupercapW) == bus.converter.RatingW {

@@ -94,7 +94,14 @@ func TestAnyCommandsKeepTheBalanceAndTheLimits(t *testing.T) {
 			p.DiffusionS, p.Activation = draw("diffusion", 1, 5000), Activation{ReferenceC: 25, RsJPerMol: 9e3, TauJPerMol: []float64{1e4, 2e4}, DiffusionJPerMol: 2e4}
 			p.OCVShift = OCVShift{SoC: []float64{0, 1}, TemperatureC: []float64{0, 10}, VoltageV: []float64{0.03, -0.02, 0, 0.01}}
 		}
-		converter := Converter{draw("rating", 1, 50), draw("k0", 0, 0.02), draw("k1", 0, 0.1), draw("k2", 0, 0.1)}
+		converter := Converter{draw("rating", 1, 50), draw("k0", 0, 0.02), draw("k1", 0, 0.1), draw("k2", 0, 0.1), rapid.SampledFrom(Sides()).Draw(t, "side")}
+		if rapid.Bool().Draw(t, "unequal") {
+			p.Series, p.Cells = 2, (&Variation{CapacitySpreadPct: 10, ResistanceSpreadPct: 20, SoCSpreadPts: 1}).Draw(2, rapid.Uint64().Draw(t, "cells"))
+			b.MinVoltageV, b.MaxVoltageV, b.InitialVoltageV, b.CapacitanceFPerV = 2*b.MinVoltageV, 2*b.MaxVoltageV, 2*b.InitialVoltageV, b.CapacitanceFPerV/2
+		}
+		if converter.Side == Passive {
+			b.MinVoltageV, b.InitialVoltageV = 0, 0
+		}
 		stepS := draw("step", 0.01, 2)
 		bus := NewBus(p, b, converter, stepS)
 		var f Flow
@@ -102,17 +109,33 @@ func TestAnyCommandsKeepTheBalanceAndTheLimits(t *testing.T) {
 		for range 60 {
 			c := hybrid(draw("share", -60, 60), draw("injection", -4, 4))
 			c.Mode, c.ImposedA = Mode(rapid.IntRange(0, 2).Draw(t, "mode")), draw("imposed", -12, 12)
+			if c.Mode != Imposed && rapid.Bool().Draw(t, "source on") {
+				c.SourceW = draw("source", 0, 30)
+			}
+			if c.Mode == BatteryOnly && converter.Side == Passive { // a passive bank is never switched out and in again
+				c.Mode = Hybrid
+			}
 			bus.Step(draw("demand", -80, 80), c, &f)
 			movedJ += (math.Abs(f.BatteryW) + math.Abs(f.SupercapW)) * stepS
-			v := bus.Battery.VoltageV()
+			lowV, highV, convertedW, overV := bus.Battery.VoltageV(), bus.Battery.VoltageV(), f.SupercapW, 1e-9
+			if cells := bus.Battery.Cells(); cells != nil {
+				lowV, highV = min(cells[0].VoltageV(), cells[1].VoltageV()), max(cells[0].VoltageV(), cells[1].VoltageV())
+			}
+			if converter.Side == BatterySide && c.Mode == Hybrid {
+				convertedW = f.BatteryW
+			} else if converter.Side == Passive {
+				convertedW, overV = 0, 0.02*b.MaxVoltageV // its limit is on the mean over a step
+			}
+			// Nothing stops passive stores from equalising, and to shed the load helps only if the battery's current goes its way.
+			equalising := converter.Side == Passive && f.BatteryA*(f.BatteryW+f.SupercapW) < 1e-9
 			switch {
-			case !(math.Abs(f.DemandW-f.BatteryW-f.SupercapW-f.UnmetW) < 1e-9):
+			case !(math.Abs(f.DemandW-f.BatteryW-f.SupercapW-f.SourceW-f.UnmetW) < 1e-9):
 				t.Fatalf("out of balance: %+v", f)
-			case f.UnmetW*f.DemandW < 0 && c.Mode != Imposed:
+			case f.UnmetW*f.DemandW < -1e-9 && c.Mode != Imposed || f.SourceW < 0 || f.SourceW > c.SourceW:
 				t.Fatalf("unmet power has the wrong sign: %+v", f)
-			case f.BatteryA > 9 || f.BatteryA < -5 || f.BatteryA > 0 && v < 2.7-2e-4 || f.BatteryA < 0 && v > 4.2+2e-4:
-				t.Fatalf("battery at %g V: %+v", v, f)
-			case math.Abs(f.SupercapW) > converter.RatingW || bus.Supercap.VoltageV() > 5.3+1e-9:
+			case !equalising && (f.BatteryA > 9+1e-9 || f.BatteryA < -5-1e-9 || f.BatteryA > 1e-9 && lowV < 2.7-2e-4 || f.BatteryA < -1e-9 && highV > 4.2+2e-4):
+				t.Fatalf("cells at %g to %g V: %+v", lowV, highV, f)
+			case math.Abs(convertedW) > converter.RatingW*(1+1e-9) || bus.Supercap.VoltageV() > b.MaxVoltageV+overV:
 				t.Fatalf("supercapacitor at %g V: %+v", bus.Supercap.VoltageV(), f)
 			case f.InjectionA*c.InjectionA < -1e-12 || math.Abs(f.InjectionA) > math.Abs(c.InjectionA)+1e-9:
 				t.Fatalf("asked for %g A of injection: %+v", c.InjectionA, f)

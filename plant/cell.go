@@ -50,13 +50,15 @@ func (c *Cell) ChargeAh(currentA, dtS float64) float64 {
 	return c.efficiency(currentA) * currentA * dtS * (1.0 / secondsPerHour)
 }
 
-// Pack is Series × Parallel identical cells, at rest at InitialSoC.
+// Pack is Series × Parallel cells, at rest at InitialSoC.
 type Pack struct {
 	Cell
 	Series     int
 	Parallel   int
 	InitialSoC float64
 	AmbientC   float64
+	// Cells has one entry for each series element, or is nil if they are equal.
+	Cells []CellFactors
 }
 
 // NominalVoltageV is the pack's open-circuit voltage at half charge.

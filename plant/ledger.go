@@ -23,6 +23,8 @@ type Ledger struct {
 	// ChangeJ is stored energy that went because the circuit itself changed: with
 	// lost capacity, a pair's capacitance, or the OCV's shift. It is no loss either.
 	ChangeJ float64
+	// SourceJ is what a source gave.
+	SourceJ float64
 }
 
 // Ledger returns the account up to now.
@@ -41,6 +43,7 @@ func (bus *Bus) Ledger() Ledger {
 		ConverterLossJ:    bus.converterW * bus.stepS,
 		CoulombicJ:        bus.Battery.coulombicJ,
 		ChangeJ:           bus.Battery.changeJ,
+		SourceJ:           bus.sourceW * bus.stepS,
 	}
 }
 
@@ -52,5 +55,5 @@ func (l Ledger) LossJ() float64 { return l.BatteryLossJ + l.SupercapLossJ + l.Co
 
 // ResidualJ is the energy that the account fails to explain.
 func (l Ledger) ResidualJ() float64 {
-	return l.BatteryReleasedJ + l.SupercapReleasedJ - l.DeliveredJ() - l.LossJ() - l.CoulombicJ - l.ChangeJ
+	return l.BatteryReleasedJ + l.SupercapReleasedJ + l.SourceJ - l.DeliveredJ() - l.LossJ() - l.CoulombicJ - l.ChangeJ
 }

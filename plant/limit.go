@@ -25,6 +25,11 @@ func (l Limit) String() string {
 
 // limitAt names the limit that stops the battery at currentA.
 func (b *Battery) limitAt(currentA float64, c *Command) Limit {
+	for _, cell := range b.cells {
+		if limit := cell.limitAt(currentA, c); limit != BatteryVoltage {
+			return limit
+		}
+	}
 	const hair = 1e-9
 	switch soc := b.model.SoC - b.pack.efficiency(currentA)*b.socPerA*currentA; {
 	case currentA == b.ratedA.lo || currentA == b.ratedA.hi:

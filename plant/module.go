@@ -10,11 +10,16 @@ type Module struct {
 	MostInSeries int
 }
 
+// Wiring is how [Module.Times] lays the modules out.
+func (m *Module) Wiring(modules int) (series, strings float64) {
+	strings = math.Ceil(float64(modules) / float64(m.MostInSeries))
+	return float64(modules) / strings, strings
+}
+
 // Times returns the bank of so many modules, in as few strings as will do. Where they do not
 // divide evenly it is as if they did, which changes nothing but the bank's voltage.
 func (m *Module) Times(modules int) Bank {
-	strings := math.Ceil(float64(modules) / float64(m.MostInSeries))
-	series := float64(modules) / strings
+	series, strings := m.Wiring(modules)
 	return Bank{
 		CapacitanceF: m.CapacitanceF * strings / series, CapacitanceFPerV: m.CapacitanceFPerV * strings / (series * series),
 		ESROhm: m.ESROhm * series / strings, LeakageA: m.LeakageA * strings,

@@ -161,7 +161,7 @@ func TestConverter(t *testing.T) {
 	near(t, "loss", c.LossW(-10), 0.2+0.3+0.1, 1e-15)
 	near(t, "loss at rest", c.LossW(0), 0, 0)
 	for _, busW := range []float64{-19, -0.1, 0.3, 17} {
-		near(t, "inverse", c.busPowerFor(busW+c.LossW(busW)), busW, 1e-12)
+		near(t, "inverse", c.BusPowerW(busW+c.LossW(busW)), busW, 1e-12)
 	}
 }
 

@@ -6,11 +6,11 @@ import (
 
 	"github.com/hessim/hessim/estimator"
 	"github.com/hessim/hessim/plots/internal/chart"
-	"github.com/hessim/hessim/scenarios/lab"
+	"github.com/hessim/hessim/scenarios/sim"
 )
 
 // Cells returns the figure of how each cell of a string differs from the typical one.
-func Cells(s *lab.String) Figure {
+func Cells(s *sim.String) Figure {
 	across, first := counted("Cell", len(s.Cells))
 	if s.Numbers[len(s.Numbers)-1] > len(s.Cells) { // some are missing
 		across.Categories, first = nil, 1
@@ -36,7 +36,7 @@ func Cells(s *lab.String) Figure {
 		bands.Small = cells.Small
 		return chart.Panel{X: across, Y: chart.Axis{Label: label}, Series: slices.DeleteFunc([]chart.Series{bands, cells, suspects}, func(s chart.Series) bool { return s.X == nil })}
 	}
-	return newFigure("cells", "Each cell less the typical one, at the end of the log. The bars leave out the errors that all cells share.",
+	return newFigure("cells", "Each cell less the typical one, at the end. The bars leave out the errors that all cells share.",
 		panel("Capacity difference (%)", func(c *estimator.StringCell) (estimator.Value, bool) {
 			return c.Difference.Capacity, c.Faults.LowCapacity
 		}),

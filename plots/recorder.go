@@ -20,6 +20,7 @@ const (
 	injectionA
 	supercapV
 	temperatureC
+	sourceW
 	// The rest change only at the estimator's samples.
 	measuredV
 	estimatedV
@@ -85,18 +86,22 @@ type Recorder struct {
 
 	slices         []slice
 	startS, widthS float64
-	unitS          float64 // of the axis of time; zero suits the recording
+	unitS          float64   // of the axis of time; zero suits the recording
+	detail         *Recorder // of a short stretch; may be nil
 }
 
 // Add takes the next row. Give it to [sim.Options] as OnRow.
 func (r *Recorder) Add(row *sim.Row) {
+	if r.detail != nil {
+		r.detail.Add(row)
+	}
 	if r.FromS != 0 && row.TimeS < r.FromS || r.ToS != 0 && row.TimeS > r.ToS {
 		return
 	}
 	s := r.sliceAt(row.TimeS)
 	s.timeS.add(row.TimeS)
 	c := &s.channels
-	for k, v := range [...]float64{row.DemandW, row.BatteryW, row.SupercapW, row.UnmetW, row.BatteryA, row.InjectionA, row.SupercapV, row.TemperatureC} {
+	for k, v := range [...]float64{row.DemandW, row.BatteryW, row.SupercapW, row.UnmetW, row.BatteryA, row.InjectionA, row.SupercapV, row.TemperatureC, row.SourceW} {
 		c[k].add(v)
 	}
 	if !row.Sampled {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hessim/hessim/plots/internal/chart"
+	"github.com/hessim/hessim/scenarios/sim"
 )
 
 // Report is one page that tells a result to someone who did not run it. All its
@@ -20,6 +21,8 @@ type Report struct {
 	Warnings []string
 	Tables   []Grid
 	Figures  []Figure
+	// System, if set, is drawn as a diagram.
+	System *sim.System
 
 	Version  string
 	Command  string
@@ -53,7 +56,8 @@ func (r *Report) Write(w io.Writer, style Style) error {
 	page := struct {
 		Report
 		Pictures []picture
-	}{Report: *r}
+		Diagram  *diagram
+	}{Report: *r, Diagram: newDiagram(r.System)}
 	page.Command, page.Scenario = abridged(r.Command), abridged(r.Scenario)
 	page.Tables = nil
 	for _, g := range r.Tables {

@@ -15,12 +15,15 @@ func Run(r *Recorder, p *scenarios.Plan, s *sim.Summary, b *sim.Baseline) []Figu
 	if r.empty() {
 		return nil
 	}
-	t := timeline{r, &p.Estimator.Schedule, guessedExactly(p)}
+	t := timeline{r, &p.Estimator.Schedule, guessedExactly(p), r.signal(demandW, 1).dense()}
 	onDemand := p.EMS.Injection.Policy == ems.OnDemand
 	if onDemand || !p.Injects() {
 		t.schedule = nil
 	}
 	bank, _ := p.TrueStores()
+	if p.Passive() { // it follows the battery, far from any limit of its own
+		bank.MaxVoltageV = 0
+	}
 	supercap := t.supercap(bank.MinVoltageV, bank.MaxVoltageV)
 	losses := runLosses(s, b)
 	if r.FromS > 0 || r.ToS > 0 && r.ToS < s.DurationS {
@@ -29,6 +32,9 @@ func Run(r *Recorder, p *scenarios.Plan, s *sim.Summary, b *sim.Baseline) []Figu
 	powers := t.powers()
 	stores := []chart.Panel{powers[0], t.current()}
 	if k := slices.IndexFunc(powers, func(p chart.Panel) bool { return p.Series[0].Ink == supercapInk }); k > 0 {
+		if p.EMS.Source.MaxPowerW > 0 && k+1 < len(powers) && powers[k+1].Series[0].Ink == converterInk {
+			k++
+		}
 		stores = slices.Concat(powers[:k+1], []chart.Panel{supercap, t.current()})
 	} else if p.Estimator.Method != estimator.None {
 		stores = append(stores, t.voltage())
@@ -46,6 +52,10 @@ func Run(r *Recorder, p *scenarios.Plan, s *sim.Summary, b *sim.Baseline) []Figu
 		newFigure("current", "Battery current, and the part of it that is injected.", t.current()),
 		newFigure("supercap", "Supercapacitor voltage.", supercap),
 		newFigure("losses", "Losses by part, beside those of the baselines.", losses),
+	}
+	const manyRepeats = 30
+	if periodS := p.Demand.PeriodS; (t.dense || periodS > 0 && s.DurationS > manyRepeats*periodS) && r.detail != nil && !r.detail.empty() {
+		figures = slices.Insert(figures, 1, t.detailFigure(bank.MinVoltageV, bank.MaxVoltageV))
 	}
 	if estimated {
 		figures = append(figures, t.estimatorFigures()...)

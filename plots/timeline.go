@@ -25,6 +25,8 @@ type timeline struct {
 	*Recorder
 	schedule      *estimator.Schedule // nil: no steps to shade
 	startsAtTruth [numTracks]bool     // which parameters were guessed exactly
+	// dense says that the load has too many peaks to draw each one.
+	dense bool
 }
 
 // guessedExactly is by the values that the scenario states, before any table.
@@ -66,7 +68,7 @@ func (t timeline) powers() (panels []chart.Panel) {
 		channel
 		label string
 		ink   chart.Ink
-	}{{demandW, "Demand", givenInk}, {batteryW, "Battery", batteryInk}, {supercapW, "Supercapacitor", supercapInk}, {unmetW, "Unmet", unmetInk}}
+	}{{demandW, "Demand", givenInk}, {batteryW, "Battery", batteryInk}, {supercapW, "Supercapacitor", supercapInk}, {sourceW, "Source", converterInk}, {unmetW, "Unmet", unmetInk}}
 	var loW, hiW float64
 	for _, part := range parts {
 		s := t.signal(part.channel, 1.08)
@@ -75,7 +77,7 @@ func (t timeline) powers() (panels []chart.Panel) {
 	scale, unit := watts(max(-loW, hiW))
 	for _, part := range parts {
 		if s := t.signal(part.channel, scale); !s.silent() || part.channel == demandW {
-			p := t.panel("Power ("+unit+")", s.envelope(part.label, part.ink))
+			p := t.panel("Power ("+unit+")", t.trace(s, part.label, part.ink)...)
 			p.Y.Min, p.Y.Max = scale*loW, scale*hiW
 			panels = append(panels, p)
 		}
@@ -84,7 +86,7 @@ func (t timeline) powers() (panels []chart.Panel) {
 }
 
 func (t timeline) current() chart.Panel {
-	p := t.panel("Current (A)", t.signal(batteryA, 1).envelope("Battery", batteryInk))
+	p := t.panel("Current (A)", t.trace(t.signal(batteryA, 1), "Battery", batteryInk)...)
 	if injection := t.signal(injectionA, 1); !injection.silent() {
 		for k := range injection.time { // a line along zero would hide the battery's rests
 			if injection.lo[k] == 0 && injection.hi[k] == 0 {
@@ -96,9 +98,12 @@ func (t timeline) current() chart.Panel {
 	return p
 }
 
+// supercap draws no limits if maxV is zero.
 func (t timeline) supercap(minV, maxV float64) chart.Panel {
-	p := t.panel("Voltage (V)", t.signal(supercapV, 1).envelope("Supercapacitor", supercapInk))
-	p.Series = append(p.Series, level("Limits", p.X, minV), level("", p.X, maxV))
+	p := t.panel("Voltage (V)", t.trace(t.signal(supercapV, 1), "Supercapacitor", supercapInk)...)
+	if maxV > 0 {
+		p.Series = append(p.Series, level("Limits", p.X, minV), level("", p.X, maxV))
+	}
 	return p
 }
 

@@ -74,6 +74,8 @@ func (s *Scenario) check(known Faults) Faults {
 	c.below("ems.min_soc", s.EMS.MinSoC, "ems.max_soc", s.EMS.MaxSoC)
 	c.checkBank()
 	c.checkLife()
+	c.checkCells()
+	c.checkProfile()
 	c.relate(s.Load.PeakPowerW == 0 || s.Load.PeakCurrentC == 0, []string{"load.peak_power_w", "load.peak_current_c"},
 		"and load.peak_current_c are both set; expected one of them to be 0")
 	socPerS := max(b.MaxDischargeC, b.MaxChargeC) * s.RatedCapacityAh() / b.CapacityAh / 3600
@@ -91,6 +93,14 @@ func (s *Scenario) check(known Faults) Faults {
 		c.checkSpread()
 	}
 	return c.faults
+}
+
+func (c *checker) checkCells() {
+	b := &c.Battery
+	for k, factors := range [][]float64{b.Cells.CapacityFactor, b.Cells.ResistanceFactor} {
+		c.relate(len(factors) <= b.Series, []string{"battery.cells." + []string{"capacity", "resistance"}[k] + "_factor", "battery.series"},
+			"has %d values; expected at most one for each of the %d cells of battery.series", len(factors), b.Series)
+	}
 }
 
 func (c *checker) checkPairs(table string, p Pairs) {
@@ -177,7 +187,7 @@ func (c *checker) checkPolicy() {
 // checkTones refuses a tone that its sample rate would alias.
 func (c *checker) checkTones(step int) {
 	w := &c.Injection.Steps[step]
-	if c.Injection.Scale == 0 || c.Injection.Policy == ems.OnDemand || c.EMS.Strategy == ems.BatteryOnly || step < 2 && w.DurationS == 0 {
+	if c.Injection.Scale == 0 || c.Injection.Policy == ems.OnDemand || c.EMS.Strategy == ems.BatteryOnly || c.passive() || step < 2 && w.DurationS == 0 {
 		return
 	}
 	sampleKey, sampleS := "sensors.sample_s", c.Sensors.SampleS

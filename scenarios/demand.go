@@ -20,12 +20,15 @@ var (
 // times, then a time parked on a charger.
 type Demand struct {
 	RestSteps int
-	// Levels are the pack's amperes under a cycler, and otherwise watts.
+	// Levels are the pack's amperes under a cycler, and otherwise watts. Where a profile
+	// is not a whole number of steps long, they hold several of its repeats.
 	Levels []float64
 	Repeat int
-	// DistanceKm is that of one repeat. It is zero unless the profile is a
+	// DistanceKm is that of Levels. It is zero unless the profile is a
 	// speed and is not scaled.
 	DistanceKm float64
+	// PeriodS is the length of one repeat of the profile, or zero for a constant load.
+	PeriodS float64
 
 	Trips, ParkedSteps     int
 	RechargeA, RechargeSoC float64
@@ -63,7 +66,7 @@ func (c *checker) demand(nominalV float64) (d Demand, warnings []string) {
 	scaled := l.PeakPowerW > 0 || l.PeakCurrentC > 0
 	var isCurrent bool
 	var steps float64
-	if level, constant := constantCycles[l.Cycle]; constant && l.File == "" {
+	if level, constant := constantCycles[l.Cycle]; constant && !c.ownProfile() {
 		c.relate(scaled || level == 0, []string{"load.cycle", "load.peak_power_w"}, "%q has no size; expected load.peak_power_w or load.peak_current_c above 0", l.Cycle)
 		d.Levels, steps = []float64{level}, float64(c.wholeSteps(l.DurationS))
 		d.Repeat *= c.wholeSteps(l.DurationS)
@@ -76,15 +79,21 @@ func (c *checker) demand(nominalV float64) (d Demand, warnings []string) {
 			c.fail("step_s", "is %g, which cuts the profile into %.3g steps; the limit is %d", c.StepS, steps, maxProfileSteps)
 			return d, nil
 		}
-		vehicle := c.Vehicle
-		if !scaled {
-			d.DistanceKm = profile.DistanceKm()
+		vehicle, joined := c.Vehicle, 1
+		resample := func(v cycles.Vehicle) []float64 { return profile.Resample(c.StepS, v) }
+		if c.ownProfile() {
+			joined = c.joinedRepeats(profile)
+			resample = func(v cycles.Vehicle) []float64 { return profile.ResampleRepeats(c.StepS, joined, v) }
+			c.checkDetail(profile)
+		}
+		if d.Repeat, d.PeriodS = d.Repeat/joined, profile.DurationS(); !scaled {
+			d.DistanceKm = profile.DistanceKm() * float64(joined)
 		}
 		if massKg := c.BankMassKg(c.ratingW(nominalV)); d.DistanceKm > 0 && massKg > 0 {
-			d.lighter, vehicle.MassKg = profile.Resample(c.StepS, vehicle), vehicle.MassKg+massKg
+			d.lighter, vehicle.MassKg = resample(vehicle), vehicle.MassKg+massKg
 		}
-		d.Levels, isCurrent = profile.Resample(c.StepS, vehicle), profile.CurrentA != nil
-		warnings = c.checkMotor(profile, vehicle, d.Levels)
+		d.Levels, isCurrent = resample(vehicle), profile.CurrentA != nil
+		warnings = checkMotor(profile, vehicle, d.Levels, resample)
 	}
 	steps = (float64(d.RestSteps+d.ParkedSteps) + steps*float64(l.Repeat)) * float64(l.Trips)
 	c.relate(steps <= maxSteps, []string{"load.repeat", "step_s", "load.start_s", "load.duration_s", "load.trips", "load.parked_s"},
@@ -110,32 +119,17 @@ func (c *checker) demand(nominalV float64) (d Demand, warnings []string) {
 }
 
 // checkMotor warns if the motor cannot drive the profile, as the energy is then that of a slower drive.
-func (c *checker) checkMotor(profile *cycles.Profile, unlimited cycles.Vehicle, levelsW []float64) []string {
+func checkMotor(profile *cycles.Profile, unlimited cycles.Vehicle, levelsW []float64, resample func(cycles.Vehicle) []float64) []string {
 	if unlimited.MotorW == 0 || profile.SpeedMps == nil {
 		return nil
 	}
 	unlimited.MotorW = 0
 	var neededW, lackingW float64
-	for k, wantW := range profile.Resample(c.StepS, unlimited) {
+	for k, wantW := range resample(unlimited) {
 		neededW, lackingW = neededW+max(wantW, 0), lackingW+max(wantW-levelsW[k], 0)
 	}
 	if lackingW <= 1e-3*neededW {
 		return nil
 	}
 	return []string{fmt.Sprintf("the motor cannot follow the profile: vehicle.motor_w leaves out %.2g%% of the energy that it needs, and the consumption is low by as much", 100*lackingW/neededW)}
-}
-
-func (c *checker) profile() *cycles.Profile {
-	if c.Load.File == "" {
-		return speedCycles[c.Load.Cycle]()
-	}
-	if c.loaded.load == nil {
-		t, err := cycles.Read(c.Load.File, cycles.Options{Kind: cycles.CycleKind})
-		if err != nil {
-			c.fail("load.file", "cannot be used: %v", err)
-			return nil
-		}
-		c.loaded.load, c.loaded.warnings = t.Logged(), append(c.loaded.warnings, t.Warnings...)
-	}
-	return c.loaded.load
 }

@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -18,13 +19,14 @@ func (s *Scenario) doubts(p *Plan) (warnings []string) {
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
 	b, guess := &s.Battery, &s.Estimator.Initial
 	if restV, _ := p.Pack.OCV.At(b.InitialSoC); restV < b.MinVoltageV || restV > b.MaxVoltageV {
-		warn("the cell starts at %.3f V, outside its limits of %g to %g V", restV, b.MinVoltageV, b.MaxVoltageV)
+		warn("the cell starts at %.3f V, outside its limits of %g to %g V; check its OCV and battery.initial_soc", restV, b.MinVoltageV, b.MaxVoltageV)
+		p.Unsound = cmp.Or(p.Unsound, "the cell starts outside its voltage limits")
 	}
 	if b.Ageing.Law != plant.ByCycles && b.Ageing.Law != "" && b.Ageing.LifeCycles > 0 && s.origins["battery.ageing.life_cycles"].layer >= s.origins["battery.ageing.law"].layer {
 		warn("battery.ageing.life_cycles acts on nothing, as the law is %s", b.Ageing.Law)
 	}
 	if s.Estimator.Method != estimator.None && math.Abs(math.Log(guess.CapacityAh/b.CapacityAh)) > math.Log(3) {
-		warn("estimator.initial.capacity_ah is %g for a %g Ah cell, which can mislead the estimator; set the guesses under estimator.initial to suit it", guess.CapacityAh, b.CapacityAh)
+		warn("estimator.initial.capacity_ah is %g for a %g Ah cell, which can mislead the estimator; a likely value is %.3g", guess.CapacityAh, b.CapacityAh, s.RatedCapacityAh())
 	}
 	if runS, step3S := float64(p.Demand.Steps())*s.StepS, s.Injection.Steps[2].StartS; s.Estimator.Method.Scheduled() && runS <= step3S {
 		warn("the run ends at %.10g s, before injection.step3.start_s, so %s never looks at SoC or capacity; lengthen it, or set estimator.method to joint", runS, s.Estimator.Method)
@@ -39,13 +41,16 @@ func (s *Scenario) doubts(p *Plan) (warnings []string) {
 	if s.EMS.Strategy.Mode() == plant.Hybrid && peakW > 0 && peakW < oneCW/20 {
 		warn("the load peaks at %.3g W, under C/20 for this pack; load.peak_power_w and the supercapacitor may still be sized for a smaller one", peakW)
 	}
-	return slices.Concat(warnings, s.bankDoubts(), s.spreadDoubts(p), s.CellDoubts(p))
+	return slices.Concat(warnings, s.bankDoubts(), s.wiringDoubts(p), s.spreadDoubts(p), s.CellDoubts(p))
 }
 
 // CellDoubts lists what is set of the cell and its estimator but will not act as it seems
 // to. They are the warnings of p that hold for a measured log too.
 func (s *Scenario) CellDoubts(p *Plan) (warnings []string) {
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
+	if b := &s.Battery; b.Chemistry.cell() != "" && !slices.Contains(Builtins(), s.origins["battery.chemistry"].source) {
+		warn("the cell is generic: its curves are those of %s, scaled to your figures, so it has a wide misfit; for your own cell's, use hessim fit", b.Chemistry.cell())
+	}
 	const key, usualC = "battery.ambient_c", 20
 	ambientC, span := s.Battery.AmbientC, p.Fitted.TemperatureC
 	fittedThere := span != [2]float64{} && ambientC >= span[0] && ambientC <= span[1]

@@ -55,7 +55,9 @@ type stores struct {
 }
 
 // Draws reports whether the seed changes the system, and not only the sensors' noise.
-func (p *Plan) Draws() bool { return p.Misfit != plant.Misfit{} || p.source != nil || p.Drawn != nil }
+func (p *Plan) Draws() bool {
+	return p.Misfit != plant.Misfit{} || p.source != nil || p.Drawn != nil || p.Cells.Random()
+}
 
 // TruePack returns the pack that this seed simulates. Only the plant may see it.
 func (p *Plan) TruePack() plant.Pack {
@@ -63,6 +65,7 @@ func (p *Plan) TruePack() plant.Pack {
 	if p.Misfit != (plant.Misfit{}) {
 		pack.Cell = p.Misfit.Draw(pack.Cell, uint64(p.Seed))
 	}
+	pack.Cells = p.Cells.Draw(pack.Series, uint64(p.Seed))
 	return pack
 }
 
@@ -78,7 +81,7 @@ func (p *Plan) TrueStores() (plant.Bank, plant.Converter) {
 // the wiring or the clock. The draw of such a key cannot be kept from them.
 func isSetting(key string) bool {
 	table, _, _ := strings.Cut(key, ".")
-	return table == "ems" || table == "injection" || table == "estimator" || strings.HasSuffix(key, "sample_s") ||
+	return table == "ems" || table == "injection" || table == "estimator" || table == "source" || strings.HasSuffix(key, "sample_s") ||
 		slices.Contains([]string{"step_s", "battery.series", "battery.parallel", "supercap.modules"}, key)
 }
 
@@ -114,7 +117,7 @@ func (p *Plan) Draw() (*Plan, error) {
 		return nil, fmt.Errorf("with the draws of seed %d from [spread]: %w", p.Seed, err)
 	}
 	drawn.Pack, drawn.Misfit, drawn.Sensors, drawn.Demand, drawn.Objective = world.Pack, world.Misfit, world.Sensors, world.Demand, world.Objective
-	drawn.stores = &stores{world.EMS.Bank, world.EMS.Converter}
+	drawn.Cells, drawn.stores = world.Cells, &stores{world.EMS.Bank, world.EMS.Converter}
 	return &drawn, nil
 }
 

@@ -31,7 +31,7 @@ func (s *Scenario) keys() []key {
 	return slices.Concat([]key{
 		{"description", text{&s.Description}, "A line about the scenario."},
 		{"seed", count{&s.Seed, 0, 1 << 53}, "Fixes the sensors' noise."},
-		{"step_s", number{&s.StepS, limits{1e-4, 10}}, "Time step of the plant."},
+		{"step_s", number{&s.StepS, limits{1e-6, 10}}, "Time step of the plant."},
 		{"trace_every", count{&s.TraceEvery, 1, maxSteps}, "trace.csv keeps one step in this many. No metric depends on it."},
 	}, s.batteryKeys(), s.storeKeys(), s.sensorKeys(), s.loadKeys(), s.emsKeys(), s.injectionKeys(), s.estimatorKeys(), s.sizeKeys())
 }

@@ -9,6 +9,8 @@ import (
 func (s *Scenario) batteryKeys() []key {
 	b := &s.Battery
 	return slices.Concat([]key{
+		{"battery.chemistry", orFirst[Chemistry]{choice[Chemistry]{&b.Chemistry, []Chemistry{OwnCell, GenericNMC, GenericLFP}}}, "For a cell known only from its data sheet: takes the circuit of a built-in cell, scaled to capacity_ah, with a wide misfit."},
+		{"battery.dcir_ohm", orZero{number{&b.DCIROhm, ohms}}, "The 10 s resistance at half charge and 25 °C, to which all resistances are scaled; 0 leaves them."},
 		{"battery.capacity_ah", number{&b.CapacityAh, ampHours}, "True capacity of one cell."},
 		{"battery.rated_capacity_ah", orZero{number{&b.RatedCapacityAh, ampHours}}, "The capacity that C-rates and SoH refer to; 0 is capacity_ah."},
 		{"battery.rs_ohm", number{&b.RsOhm, ohms}, "Series resistance of one cell."},
@@ -28,7 +30,7 @@ func (s *Scenario) batteryKeys() []key {
 		{"battery.fit_noise_v", number{&b.FitNoiseV, limits{0, 10}}, "The same for the cycler's noise."},
 		{"battery.ambient_c", number{&b.AmbientC, celsius}, "Temperature of the surroundings, and of the cell at the start. It acts on the circuit through battery.table and battery.activation."},
 		{"battery.diffusion_s", orZero{number{&b.DiffusionS, limits{1, timeScale.hi}}}, "Particle radius squared over diffusivity; 0 is no diffusion."},
-	}, b.OCV.keys("battery"), circuitKeys("battery", &b.Extra, &b.Hysteresis, &b.HysteresisLaw), s.tableFiles.keys(), b.optionKeys(), b.fittedKeys())
+	}, b.OCV.keys("battery"), circuitKeys("battery", &b.Extra, &b.Hysteresis, &b.HysteresisLaw), s.tableFiles.keys(), b.optionKeys(), b.fittedKeys(), b.cellKeys())
 }
 
 func circuitKeys(table string, p *Pairs, h *plant.Hysteresis, law *plant.HysteresisLaw) []key {
@@ -90,5 +92,15 @@ func (c *Curve) keys(table string) []key {
 		{table + ".ocv_soc", list{&c.SoC, fraction, maxTablePoints}, "OCV table given in place: its states of charge."},
 		{table + ".ocv_v", list{&c.VoltageV, cellVolts, maxTablePoints}, "OCV table given in place: its voltages."},
 		{table + ".ocv_formula_v", list{&c.FormulaV, limits{-1e3, 1e3}, 5}, "K0 to K4 of K0 − K1/z − K2·z + K3·ln z + K4·ln(1−z)."},
+	}
+}
+
+func (b *Battery) cellKeys() []key {
+	return []key{
+		{"battery.cells.capacity_spread_pct", number{&b.Cells.CapacitySpreadPct, limits{0, 20}}, "Standard deviation of the capacity between series cells, drawn for each seed."},
+		{"battery.cells.resistance_spread_pct", number{&b.Cells.ResistanceSpreadPct, limits{0, 50}}, "The same for their resistances."},
+		{"battery.cells.soc_spread_pts", number{&b.Cells.SoCSpreadPts, limits{0, 20}}, "The same for their first state of charge."},
+		{"battery.cells.capacity_factor", list{&b.Cells.CapacityFactor, limits{0.2, 5}, 10000}, "Multiplies each cell's capacity, from cell 1 on. Cells beyond the list have 1."},
+		{"battery.cells.resistance_factor", list{&b.Cells.ResistanceFactor, limits{0.05, 20}, 10000}, "The same for their resistances."},
 	}
 }

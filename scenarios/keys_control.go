@@ -22,6 +22,7 @@ func (s *Scenario) emsKeys() []key {
 		{"ems.deadband_w", number{&e.DeadBandW, watts}, "rule: half-width of the dead band; 0 sizes it from the estimated resistance."},
 		{"ems.horizon_s", number{&e.HorizonS, limits{1, 3600}}, "mpc: length of the horizon. It plans 30 times in each."},
 		{"ems.forecast_s", number{&e.ForecastS, timeScale}, "mpc: time constant in which demand is expected to relax to its mean."},
+		{"ems.forecast", orFirst[ems.Forecast]{choice[ems.Forecast]{&s.EMS.Forecast, ems.Forecasts()}}, "mpc: under repeating it looks for a period in the past demand, of up to about twice adapt_s, and plans for the next. by-side does that on the battery's side only."},
 		{"ems.dp_grid", count{&e.DPGrid, 10, 10_000}, "dp: points of supercapacitor energy. It tries a quarter as many splits."},
 	}
 }

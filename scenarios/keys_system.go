@@ -1,5 +1,7 @@
 package scenarios
 
+import "github.com/hessim/hessim/plant"
+
 func (s *Scenario) storeKeys() []key {
 	b, m, c := &s.Supercap, &s.Modules.Module, &s.Converter
 	volts := limits{1e-2, 1e5}
@@ -10,7 +12,7 @@ func (s *Scenario) storeKeys() []key {
 		{"supercap.leakage_a", number{&b.LeakageA, limits{0, 100}}, "Leakage at max_voltage_v, in proportion below it."},
 		{"supercap.min_voltage_v", number{&b.MinVoltageV, limits{0, volts.hi}}, "Bottom of the voltage window."},
 		{"supercap.max_voltage_v", number{&b.MaxVoltageV, volts}, "Top of the voltage window."},
-		{"supercap.initial_voltage_v", number{&b.InitialVoltageV, limits{0, volts.hi}}, "Voltage at the start."},
+		{"supercap.initial_voltage_v", number{&b.InitialVoltageV, limits{0, volts.hi}}, "Voltage at the start. If it is 0, a passive bank starts at the battery's voltage, and any other at half its usable energy or, with no min_voltage_v, empty."},
 		{"supercap.modules", count{&s.Modules.Count, 0, maxModules}, "Above 0, the bank is so many modules in place of the keys above, and the vehicle carries their mass."},
 		{"supercap.module.capacitance_f", number{&m.CapacitanceF, limits{1e-3, 1e7}}, "Of one module. The defaults are Maxwell's BMOD0165."},
 		{"supercap.module.esr_ohm", number{&m.ESROhm, limits{0, ohms.hi}}, "The same."},
@@ -19,12 +21,18 @@ func (s *Scenario) storeKeys() []key {
 		{"supercap.module.max_voltage_v", number{&m.MaxVoltageV, volts}, "The same."},
 		{"supercap.module.initial_voltage_v", number{&m.InitialVoltageV, limits{0, volts.hi}}, "The same."},
 		{"supercap.module.mass_kg", number{&m.MassKg, limits{0, 1e4}}, "The same."},
-		{"supercap.module.most_in_series", count{&m.MostInSeries, 1, maxModules}, "More modules than this make further strings. Only the bank's voltage depends on it."},
+		{"supercap.module.most_in_series", count{&m.MostInSeries, 1, maxModules}, "More modules than this make further strings. Only the bank's voltage depends on it, which matters if it is passive."},
+		{"converter.side", orFirst[plant.Side]{choice[plant.Side]{&c.Side, plant.Sides()}}, "The store that is behind the converter. With none, the bank is straight across the battery."},
+		{"converter.bus_min_v", number{&s.Bus.MinV, limits{0, volts.hi}}, "On the battery's side, the lowest voltage that the load accepts; 0 is the bank's own limit."},
+		{"converter.bus_max_v", number{&s.Bus.MaxV, limits{0, volts.hi}}, "The same for the highest."},
 		{"converter.kg_per_kw", number{&s.Modules.ConverterKgPerKW, limits{0, 1e3}}, "Its mass, which counts only with modules."},
 		{"converter.rating_w", orZero{number{&c.RatingW, limits{1e-6, watts.hi}}}, "Most power at the bus, either way; 0 is the battery's nominal power at 2.75C."},
 		{"converter.k0", number{&c.K0, limits{0, 0.1}}, "Standing loss, as a share of the rating; none while the converter rests."},
 		{"converter.k1", number{&c.K1, limits{0, 0.3}}, "Loss in proportion to power."},
 		{"converter.k2", number{&c.K2, limits{0, 0.3}}, "Loss in proportion to power squared, as a share of the rating at full power."},
+		{"source.max_power_w", number{&s.Source.MaxPowerW, watts}, "Most power of a generator, fuel cell or supply line on the bus; 0 is none."},
+		{"source.target_soc", number{&s.Source.TargetSoC, fraction}, "The estimated state of charge at which it holds the battery."},
+		{"source.response_s", number{&s.Source.ResponseS, limits{1, timeScale.hi}}, "The time in which it follows the mean demand, and makes good a lack of charge."},
 	}
 }
 
@@ -51,6 +59,8 @@ func (s *Scenario) loadKeys() []key {
 	return []key{
 		{"load.cycle", choice[string]{&l.Cycle, cycleNames}, "Built-in profile. The last three are constant. For any other, use load.file."},
 		{"load.file", file{&l.File}, "Your own speed, power or current profile. Wins over cycle."},
+		{"load.time_s", list{&s.Profile.TimeS, seconds, maxTablePoints}, "Or the times of a short profile. Give a time twice for a step. Wins over an inherited cycle or file."},
+		{"load.power_w", list{&s.Profile.PowerW, limits{-watts.hi, watts.hi}, maxTablePoints}, "The power at each of those times, with straight lines between them."},
 		{"load.repeat", count{&l.Repeat, 1, maxSteps}, "Times to play the profile."},
 		{"load.start_s", number{&l.StartS, seconds}, "Rest before the profile."},
 		{"load.duration_s", number{&l.DurationS, limits{timeScale.lo, seconds.hi}}, "Length of a constant profile."},

@@ -18,13 +18,24 @@ type Life struct {
 // Costs is the [costs] table, in any one currency.
 type Costs struct {
 	SupercapModule, ConverterPerKW, BatteryPerKWh, EnergyPerKWh float64
+	SourcePerKWh                                                float64 // zero: EnergyPerKWh
 }
 
 // Size is the [size] table. An empty list leaves the choice to the search.
 type Size struct {
 	Modules, ConverterW []float64
 	BatteryWhPerKg      float64
+	Sides               Sides
 }
+
+// Sides says which wirings are tried. The zero value is AllSides.
+type Sides string
+
+// The choices of size.sides.
+const (
+	AllSides Sides = "all"
+	OwnSide  Sides = "own"
+)
 
 func (s *Scenario) sizeKeys() []key {
 	const mostSeasons, mostSizes = 12, 50
@@ -39,6 +50,8 @@ func (s *Scenario) sizeKeys() []key {
 		{"costs.converter_per_kw", number{&c.ConverterPerKW, price}, "The converter's, for each kW of its rating."},
 		{"costs.battery_per_kwh", number{&c.BatteryPerKWh, limits{1e-6, price.hi}}, "The battery's, for each kWh."},
 		{"costs.energy_per_kwh", number{&c.EnergyPerKWh, price}, "That of the energy put into the battery."},
+		{"costs.source_per_kwh", orZero{number{&c.SourcePerKWh, limits{1e-9, price.hi}}}, "That of the energy that the source gives; 0 is energy_per_kwh."},
+		{"size.sides", orFirst[Sides]{choice[Sides]{&s.Size.Sides, []Sides{AllSides, OwnSide}}}, "size: tries the converter on each side and left out, or only as converter.side has it."},
 		{"size.modules", list{&s.Size.Modules, limits{1, maxModules}, mostSizes}, "size: the numbers of modules to try; empty searches."},
 		{"size.converter_w", list{&s.Size.ConverterW, limits{1e-6, watts.hi}, mostSizes}, "The same for the converter's rating."},
 		{"size.battery_wh_per_kg", number{&s.Size.BatteryWhPerKg, limits{1, 1e4}}, "size: sets the mass of any battery that is added."},
@@ -48,7 +61,7 @@ func (s *Scenario) sizeKeys() []key {
 // IllustrativeCosts lists the prices that the user has not given.
 func (s *Scenario) IllustrativeCosts() (keys []string) {
 	for _, k := range s.sizeKeys() {
-		if strings.HasPrefix(k.name, "costs.") && slices.Contains(Builtins(), s.origins[k.name].source) {
+		if strings.HasPrefix(k.name, "costs.") && k.name != "costs.source_per_kwh" && slices.Contains(Builtins(), s.origins[k.name].source) {
 			keys = append(keys, k.name)
 		}
 	}

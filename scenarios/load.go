@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/hessim/hessim/cycles"
+	"github.com/hessim/hessim/plant"
 )
 
 // FormatVersion is the version of the scenario files that this release writes.
@@ -206,6 +207,8 @@ func (l *loader) apply(source, dir string, entries []entry) {
 			l.faults = append(l.faults, Fault{source, e.line, e.key, err.Error()})
 		}
 	}
+	l.followDataSheet(keys)
+	l.noteSize(source)
 	l.layer++
 }
 
@@ -256,5 +259,12 @@ func (l *loader) displace(k *key, keys []key) {
 		}
 	case leaf == "ocv_v":
 		reset("ocv_file", "")
+	case k.name == "load.cycle":
+		reset("time_s", []any{})
+		reset("power_w", []any{})
+	case k.name == "load.power_w":
+		reset("file", "")
+	case k.name == "converter.side" && l.Converter.Side == plant.Passive:
+		l.startBankAtBattery(keys)
 	}
 }

@@ -154,7 +154,7 @@ func TestOversightsAreWarnedOf(t *testing.T) {
 	for override, want := range map[string]string{
 		"battery.capacity_ah=8": "estimator.initial.capacity_ah is 2", "battery.series=96": "sized for a smaller one", "load.repeat=1": "before injection.step3.start_s",
 	} {
-		if _, p := mustPrepare(t, Default, override); len(p.Warnings) != 1 || !strings.Contains(p.Warnings[0], want) {
+		if _, p := mustPrepare(t, Default, override); !strings.Contains(strings.Join(p.Warnings, "\n"), want) {
 			t.Errorf("%s: %q", override, p.Warnings)
 		}
 	}

@@ -39,6 +39,14 @@ type Plan struct {
 	UsableRateC float64
 	// Drawn is what [Plan.Draw] took from the spread.
 	Drawn Draws
+	// Cells is how the series cells differ: see [Plan.TruePack].
+	Cells plant.Variation
+	// Chemistry names the generic cell, if the cell is one.
+	Chemistry Chemistry
+	// Modules is what the bank is made of, if its count is not zero.
+	Modules Modules
+	// Unsound says why this plan's energies cannot judge a bank, or is empty. The warnings have the detail.
+	Unsound string
 
 	source *source // nil with no spread, and once drawn
 	stores *stores // nil if they are as the controller is told
@@ -70,6 +78,7 @@ type loaded struct {
 	batteryOCV, modelOCV *plant.OCV
 	load                 *cycles.Profile
 	warnings             []string
+	detail               *loadDetail
 }
 
 func (s *Scenario) prepare(files *loaded) (*Plan, error) {
@@ -80,15 +89,19 @@ func (s *Scenario) prepare(files *loaded) (*Plan, error) {
 	if files.batteryOCV == nil {
 		files.batteryOCV, files.modelOCV = c.curve("battery", &s.Battery.OCV), c.curve("estimator.model", &s.Estimator.Model.OCV)
 	}
+	c.scaleToDCIR(files.batteryOCV)
 	p := &Plan{
+		Cells: c.Battery.Cells, Modules: s.Modules, Chemistry: s.Battery.Chemistry,
 		Seed: s.Seed, Pack: c.pack(), Sensors: s.Sensors.Sensors,
 		SampleSteps: s.wholeSteps(s.Sensors.SampleS), Step1SampleSteps: s.wholeSteps(s.Sensors.Step1SampleS),
 	}
 	if _, fitted := s.Bank(); !fitted && s.EMS.Strategy.Mode() == plant.Hybrid {
 		c.EMS.Strategy = ems.BatteryOnly
+	} else if c.passive() && c.EMS.Strategy != ems.Cycler { // no strategy has anything to decide
+		c.EMS.Strategy = ems.LowPass
 	}
 	p.Misfit, p.Fitted = s.Battery.Misfit.Times(s.Battery.MisfitScale), s.Battery.Fitted.extent()
-	p.NewCell, p.UsableRateC = s.asNew(p.Pack.Cell), s.Estimator.UsableRateC
+	p.NewCell, p.UsableRateC = c.asNew(p.Pack.Cell), s.Estimator.UsableRateC
 	p.Estimator = c.estimator()
 	nominalV := 1.0
 	if p.Pack.OCV != nil {
@@ -96,6 +109,7 @@ func (s *Scenario) prepare(files *loaded) (*Plan, error) {
 	}
 	p.Demand, p.Warnings = c.demand(nominalV)
 	p.EMS = c.controller(nominalV)
+	c.checkPassive(p)
 	c.relate(len(c.faults) > 0 || c.EMS.Strategy != ems.DP || p.Demand.Steps() <= p.EMS.MaxDPSteps(), []string{"ems.dp_grid", "ems.strategy"},
 		"is %d, at which the limit for dp is a run of %.0f s; expected a shorter run or a coarser grid", s.EMS.DPGrid, float64(p.EMS.MaxDPSteps())*s.StepS)
 	if len(c.faults) > 0 {
@@ -105,9 +119,16 @@ func (s *Scenario) prepare(files *loaded) (*Plan, error) {
 	if c.EMS.Strategy == ems.BatteryOnly && p.Injects() {
 		p.EMS.Injection.Scale = 0
 		p.Warnings = append(p.Warnings, "battery-only cannot inject, as there is no second store to make up the difference; the tones are left out")
+	} else if c.passive() && p.Injects() {
+		p.EMS.Injection.Scale = 0
+		p.Warnings = append(p.Warnings, "a passive bank cannot inject, as no converter sets the battery's current; the tones are left out")
+	}
+	inherited, unsound := s.inheritedDoubts(p)
+	if p.Unsound = unsound; files.detail != nil && files.detail.warning != "" {
+		p.Unsound, inherited = "step_s is too long for this load", append(inherited, files.detail.warning)
 	}
 	p.FileWarnings = slices.Concat(s.notes, s.tableNotes, files.warnings)
-	if p.Warnings = slices.Concat(p.FileWarnings, p.Warnings, s.doubts(p)); len(s.Spread) > 0 {
+	if p.Warnings = slices.Concat(p.FileWarnings, p.Warnings, inherited, s.doubts(p)); len(s.Spread) > 0 {
 		p.source = &source{c.Scenario, files}
 	}
 	return p, nil
@@ -252,9 +273,14 @@ func (c *checker) controller(nominalV float64) ems.Config {
 			MaxChargeA: b.MaxChargeC * c.RatedCapacityAh(), MaxDischargeA: b.MaxDischargeC * c.RatedCapacityAh(),
 		},
 	}
-	config.Bank, _ = c.Bank()
+	config.Bank = c.wiredBank()
+	if c.EMS.Strategy != ems.Cycler {
+		config.Source = c.Source
+	}
 	config.Injection.Steps[2].DurationS = math.Inf(1)
-	config.Converter.RatingW = c.ratingW(nominalV)
+	if config.Converter.RatingW = c.ratingW(nominalV); c.EMS.Strategy.Mode() != plant.Hybrid && !c.passive() {
+		config.Converter.Side = plant.SupercapSide // which leaves the battery on the bus
+	}
 	return config
 }
 
@@ -268,6 +294,9 @@ func (c *checker) objective(p *Plan) ems.Objective {
 	for _, rc := range cell.Pairs {
 		o.BatteryOhm += rc.RtOhm * scale
 	}
-	o.MeanA = floats.Sum(d.Levels) * float64(d.Repeat) / float64(d.DrivenSteps()) / o.VoltageV
+	meanW := floats.Sum(d.Levels) * float64(d.Repeat) / float64(d.DrivenSteps())
+	if o.MeanA = (meanW - min(max(meanW, 0), p.EMS.Source.MaxPowerW)) / o.VoltageV; c.passive() {
+		o.ConverterK1 = 0
+	}
 	return o
 }

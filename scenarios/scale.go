@@ -1,6 +1,8 @@
 package scenarios
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hessim/hessim/plant"
@@ -25,12 +27,12 @@ func (s *Scenario) ScaleCell(capacityAh, pulseOhm float64) error {
 	size := capacityAh / b.CapacityAh
 	ohms := 1 / size
 	if pulseOhm > 0 {
-		m := plant.NewModel(&p.Pack.Cell, 0.5)
-		m.Locate(b.AmbientC)
-		ohms = pulseOhm / m.PulseOhm(&plant.PulseTest{CurrentA: b.CapacityAh})
+		cell := p.Pack.Cell
+		cell.CapacityAh = capacityAh
+		ohms = resistanceFactor(cell, b.AmbientC, pulseOhm)
 	}
-	b.CapacityAh, b.RatedCapacityAh, b.RsOhm, b.RatedRsOhm, b.RtOhm = capacityAh, 0, ohms*b.RsOhm, 0, ohms*b.RtOhm
-	floats.Scale(ohms, b.Extra.RtOhm)
+	b.CapacityAh, b.RatedCapacityAh, b.RatedRsOhm, b.DCIROhm = capacityAh, 0, 0, 0
+	b.scaleResistances(ohms)
 	b.Fitted = Fitted{}
 
 	b.Misfit = genericMisfit
@@ -49,4 +51,26 @@ func (s *Scenario) ScaleCell(capacityAh, pulseOhm float64) error {
 		}
 	}
 	return nil
+}
+
+func (b *Battery) scaleResistances(factor float64) {
+	b.RsOhm, b.RatedRsOhm, b.RtOhm = factor*b.RsOhm, factor*b.RatedRsOhm, factor*b.RtOhm
+	floats.Scale(factor, b.Extra.RtOhm)
+}
+
+// resistanceFactor is what the cell's resistances must be multiplied by for a 10 s resistance at half charge.
+// That is linear in the factor, but it has a part that comes from the OCV.
+func resistanceFactor(cell plant.Cell, temperatureC, pulseOhm float64) float64 {
+	at := func(factor float64) float64 {
+		c := cell
+		c.RsOhm, c.Pairs = factor*c.RsOhm, slices.Clone(c.Pairs)
+		for n := range c.Pairs {
+			c.Pairs[n].RtOhm *= factor
+		}
+		m := plant.NewModel(&c, 0.5)
+		m.Locate(temperatureC)
+		return m.PulseOhm(&plant.PulseTest{CurrentA: c.CapacityAh})
+	}
+	once := at(1)
+	return max(1+(pulseOhm-once)/(at(2)-once), 1e-9)
 }

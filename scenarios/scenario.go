@@ -23,8 +23,11 @@ type Scenario struct {
 	Supercap  plant.Bank
 	Modules   Modules
 	Converter plant.Converter
+	Bus       BusLimits
+	Source    ems.Source
 	Sensors   Sensors
 	Load      Duty
+	Profile   PowerProfile
 	Vehicle   cycles.Vehicle
 	EMS       ems.Settings
 	Injection ems.Injection
@@ -39,6 +42,7 @@ type Scenario struct {
 	origins map[string]origin // by key: where its value was given
 	files   []string          // the scenario files that were read
 	notes   []string          // warnings about those
+	sizes   []systemSize      // by layer: the battery once that was applied
 
 	tableFiles tableFiles
 	tableNotes []string
@@ -83,6 +87,12 @@ type Battery struct {
 	Misfit      plant.Misfit
 	MisfitScale float64
 	Fitted      Fitted
+
+	// Chemistry names the generic cell that the circuit was taken from when the scenario was loaded.
+	Chemistry Chemistry
+	// DCIROhm is the 10 s resistance that the circuit is scaled to. Zero leaves it as given.
+	DCIROhm float64
+	Cells   plant.Variation
 }
 
 // Fitted is the [battery.fitted] table. Each list is empty, or the least and the most.
@@ -140,6 +150,9 @@ type Duty struct {
 	RechargeSoC float64
 }
 
+// PowerProfile is load.time_s and load.power_w: a profile given in the scenario itself. It wins over [Duty.Cycle].
+type PowerProfile struct{ TimeS, PowerW []float64 }
+
 // Estimator is the [estimator] table.
 type Estimator struct {
 	Method             estimator.Method
@@ -183,7 +196,7 @@ const (
 // Clone returns a copy that shares nothing with s.
 func (s *Scenario) Clone() *Scenario {
 	c := *s
-	c.origins, c.files, c.Spread = maps.Clone(s.origins), slices.Clone(s.files), slices.Clone(s.Spread)
+	c.origins, c.files, c.Spread, c.sizes = maps.Clone(s.origins), slices.Clone(s.files), slices.Clone(s.Spread), slices.Clip(s.sizes)
 	for _, k := range c.keys() {
 		if l, ok := k.value.(list); ok {
 			*l.p = slices.Clone(*l.p)

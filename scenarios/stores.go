@@ -32,6 +32,9 @@ func (s *Scenario) Bank() (bank plant.Bank, ok bool) {
 // BankMassKg is what the modules and their converter add to the vehicle.
 func (s *Scenario) BankMassKg(ratingW float64) float64 {
 	if m := &s.Modules; m.Count > 0 && s.EMS.Strategy.Mode() == plant.Hybrid {
+		if s.passive() {
+			ratingW = 0
+		}
 		return float64(m.Count)*m.Module.MassKg + m.ConverterKgPerKW*ratingW/1e3
 	}
 	return 0
@@ -56,13 +59,15 @@ func (p *Plan) WithoutBank() *Plan {
 func (c *checker) checkBank() {
 	window := func(table string, b *plant.Bank) {
 		c.below(table+".min_voltage_v", b.MinVoltageV, table+".max_voltage_v", b.MaxVoltageV)
-		c.relate(b.InitialVoltageV >= b.MinVoltageV && b.InitialVoltageV <= b.MaxVoltageV, []string{table + ".initial_voltage_v", table + ".min_voltage_v", table + ".max_voltage_v"},
+		c.relate((b.InitialVoltageV >= b.MinVoltageV || b.InitialVoltageV == 0 || c.passive()) && b.InitialVoltageV <= b.MaxVoltageV, []string{table + ".initial_voltage_v", table + ".min_voltage_v", table + ".max_voltage_v"},
 			"is %g; expected it inside the supercapacitor's window, %g to %g V", b.InitialVoltageV, b.MinVoltageV, b.MaxVoltageV)
 	}
 	if window("supercap.module", &c.Modules.Module.Bank); c.Modules.Count == 0 {
 		window("supercap", &c.Supercap)
 	}
-	if bank, fitted := c.Bank(); fitted && c.EMS.SupercapTargetV != 0 {
+	c.checkBus()
+	if _, fitted := c.Bank(); fitted && c.EMS.SupercapTargetV != 0 {
+		bank := c.wiredBank()
 		c.relate(c.EMS.SupercapTargetV >= bank.MinVoltageV && c.EMS.SupercapTargetV <= bank.MaxVoltageV,
 			[]string{"ems.supercap_target_v", "supercap.min_voltage_v", "supercap.max_voltage_v", "supercap.modules"},
 			"is %g; expected it inside the supercapacitor's window, %g to %g V", c.EMS.SupercapTargetV, bank.MinVoltageV, bank.MaxVoltageV)

@@ -75,6 +75,9 @@ func runTable(s *sim.Summary) (t table) {
 		t.add("SoH error", fmt.Sprintf("%.2f points RMS, %.2f at most, after the first trip", *s.SoH.RMSEPts, *s.SoH.MaxErrorPts))
 	}
 	t.add("Demand", fmt.Sprintf("%s net; %s unmet, %s dumped", energy(e.DemandJ), energy(e.UnmetJ), energy(e.DumpedJ)))
+	if e.SourceJ != nil {
+		t.add("From the source", energy(*e.SourceJ))
+	}
 	t.add("Loss", fmt.Sprintf("%s: battery %s, supercapacitor %s, converter %s", energy(e.TotalLossJ),
 		energyLike(e.TotalLossJ, e.BatteryLossJ), energyLike(e.TotalLossJ, e.SupercapLossJ), energyLike(e.TotalLossJ, e.ConverterLossJ)))
 	if e.InjectionLossJ != nil && s.Injection.DeliveredPct != nil {

@@ -42,7 +42,7 @@ func stopped(s *sim.Summary) string {
 }
 
 // bankVerdict says whether the bank paid for its losses, and why.
-func bankVerdict(s *sim.Summary, b *sim.Baseline, strategy ems.Name) string {
+func bankVerdict(s *sim.Summary, b *sim.Baseline, strategy ems.Name, unsound string) string {
 	alone, quiet := b.BatteryOnly, b.WithoutInjection
 	if quiet == nil {
 		quiet = s
@@ -52,6 +52,12 @@ func bankVerdict(s *sim.Summary, b *sim.Baseline, strategy ems.Name) string {
 		return "No bank was in use."
 	case alone == nil:
 		return ""
+	case unsound != "":
+		return "There is no verdict on the bank, as " + unsound + "; see the warnings."
+	case quiet.MeetsLoad() && alone.DurationS < quiet.DurationS:
+		return fmt.Sprintf("The bank is needed: with it the load is met, and the battery alone stops at %.6g s (%s).", alone.DurationS, alone.StopReason)
+	case quiet.MeetsLoad() && !quiet.Serves(alone):
+		return fmt.Sprintf("The bank is needed: with it the load is met, and the battery alone leaves %s unmet.", energy(alone.Energy.UnmetJ))
 	case alone.DurationS != quiet.DurationS:
 		return fmt.Sprintf("The bank cannot be weighed by energy: the run lasts %.0f s with it and %.0f s on the battery alone.", quiet.DurationS, alone.DurationS)
 	case !quiet.Serves(alone):
@@ -74,8 +80,11 @@ func bankVerdict(s *sim.Summary, b *sim.Baseline, strategy ems.Name) string {
 		text += fmt.Sprintf(" (%s of the energy used)", percent(new(100*math.Abs(savedJ) / *without.UsedJ)))
 	}
 	causes := []string{fmt.Sprintf("It and its converter lose %s", energy(with.SupercapLossJ+with.ConverterLossJ))}
+	if s.System.Bank.Side == plant.Passive {
+		causes[0] = "It loses " + energy(with.SupercapLossJ)
+	}
 	if movedJ := with.DemandJ - without.DemandJ; movedJ > 1e-6*with.ThroughputJ {
-		causes = append(causes, "carrying them takes "+energy(movedJ))
+		causes = append(causes, "carrying its mass takes "+energy(movedJ))
 	}
 	causes = append(causes, "the battery's heat "+change(with.BatteryLossJ-without.BatteryLossJ))
 	if *with.BrakedJ+*without.BrakedJ > 0 {

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
 
+	"github.com/hessim/hessim/plant"
 	"github.com/hessim/hessim/scenarios/sizing"
 )
 
@@ -16,10 +18,7 @@ func power(watts float64) string {
 }
 
 func bankOf(o *sizing.Option) string {
-	if o.Modules == 1 {
-		return "1 module with a " + power(o.ConverterW) + " converter"
-	}
-	return fmt.Sprintf("%d modules with a %s converter", o.Modules, power(o.ConverterW))
+	return modulesOf(float64(o.Series), float64(o.Strings)) + " " + connection(*o.Side, o.ConverterW)
 }
 
 // dearer says how the cost of one option compares with another's.
@@ -53,7 +52,7 @@ func sizingVerdict(r *sizing.Result) []string {
 			gain = dearer(chosen, alone) + " than the battery as given"
 		}
 		if r.BestBank.MeetsDuty {
-			gain += ". Beside that, the best bank " + dearer(&r.BestBank, chosen)
+			gain += ". Beside that, the best bank, " + bankOf(&r.BestBank) + ", " + dearer(&r.BestBank, chosen)
 		}
 		lines = []string{fmt.Sprintf("Fit none, and buy more battery: %s kWh, or %s times the cells in parallel, %s; %s.", significant(chosen.BatteryKWh, 3), significant(chosen.BatteryKWh/alone.BatteryKWh, 3), gain, turning(r))}
 	case chosen.Modules == 0:
@@ -61,12 +60,28 @@ func sizingVerdict(r *sizing.Result) []string {
 	default:
 		lines = []string{fmt.Sprintf("Fit %s: that %s than %s; %s.", bankOf(chosen), dearer(chosen, &r.BestBattery), rival, turning(r))}
 	}
+	if r.Unsound != "" {
+		lines[0] = "Do not rely on this, as " + r.Unsound + "; see the warnings. " + lines[0]
+	}
+	if r.BestBank.MeetsDuty && !alone.MeetsDuty {
+		lines = append(lines, fmt.Sprintf("The battery as given leaves %s of a day unmet. With the best bank it meets the load.", energy(3.6e6*alone.UnmetKWh)))
+	}
+	for _, o := range r.BySide {
+		if !o.MeetsDuty {
+			lines = append(lines, fmt.Sprintf("No bank that was tried with converter.side = %s can do the day.", *o.Side))
+		} else if *o.Side != *r.BestBank.Side {
+			lines = append(lines, fmt.Sprintf("The best that was found with converter.side = %s %s than the best bank: %s.", *o.Side, dearer(&o, &r.BestBank), bankOf(&o)))
+		}
+	}
 	if with, without := &r.BestBank, r.WithoutTones; without != nil && with.MeetsDuty && without.MeetsDuty {
 		lines = append(lines, fmt.Sprintf("Every bank carries the scenario's tones. On the best they take %s kWh a year and %s days of the battery's life, and without them it %s than with them.",
 			significant(with.KWhPerYear-without.KWhPerYear, 2), significant(365*(*without.LifeYears-*with.LifeYears), 2), dearer(without, with)))
 	}
 	c := &s.Costs
 	prices := fmt.Sprintf("Prices: %g a module, %g a kW of converter, %g a kWh of battery and %g a kWh of energy.", c.SupercapModule, c.ConverterPerKW, c.BatteryPerKWh, c.EnergyPerKWh)
+	if s.Source.MaxPowerW > 0 {
+		prices += fmt.Sprintf(" The source's energy costs %g a kWh.", cmp.Or(c.SourcePerKWh, c.EnergyPerKWh))
+	}
 	if len(r.IllustrativeCosts) > 0 {
 		prices += " Ours are only illustrative, so give your own for " + strings.Join(r.IllustrativeCosts, ", ") + "."
 	}
@@ -108,6 +123,13 @@ func sizingTable(r *sizing.Result) table {
 		row(label, func(o *sizing.Option) string { return rounded(of(o), figures, "") })
 	}
 	row("Modules", func(o *sizing.Option) string { return fmt.Sprint(o.Modules) })
+	row("In series × strings", func(o *sizing.Option) string {
+		if o.Side == nil {
+			return unknown
+		}
+		return fmt.Sprintf("%d × %d", o.Series, o.Strings)
+	})
+	row("Converter's side", func(o *sizing.Option) string { return string(*cmp.Or(o.Side, new(plant.Side(unknown)))) })
 	number("Converter (kW)", 2, func(o *sizing.Option) *float64 { return new(o.ConverterW / 1e3) })
 	number("Battery (kWh)", 3, func(o *sizing.Option) *float64 { return &o.BatteryKWh })
 	number("Added mass (kg)", 2, func(o *sizing.Option) *float64 { return &o.AddedMassKg })

@@ -9,7 +9,7 @@ import (
 
 	"github.com/hessim/hessim/estimator"
 	"github.com/hessim/hessim/plots"
-	"github.com/hessim/hessim/scenarios/lab"
+	"github.com/hessim/hessim/scenarios/sim"
 )
 
 func valueCell(v estimator.Value, scale float64) string {
@@ -17,7 +17,7 @@ func valueCell(v estimator.Value, scale float64) string {
 }
 
 // stringFinding names the weakest cell and the suspects.
-func stringFinding(s *lab.String) string {
+func stringFinding(s *sim.String) string {
 	const mostNamed = 6
 	var named []string
 	for _, cell := range s.Suspects[:min(len(s.Suspects), mostNamed)] {
@@ -33,7 +33,7 @@ func stringFinding(s *lab.String) string {
 	return text + "Standing out from the rest: " + strings.Join(named, "; ") + "."
 }
 
-func stringTable(s *lab.String) table {
+func stringTable(s *sim.String) table {
 	return table{
 		{"Whole pack", "estimate ± 1σ"},
 		{"Usable capacity (Ah)", withSigma(s.UsableAh, s.UsableSigmaAh)},
@@ -45,7 +45,7 @@ func stringTable(s *lab.String) table {
 }
 
 // cellsTable has every cell of a short string, and else the weakest and the suspects.
-func cellsTable(s *lab.String) table {
+func cellsTable(s *sim.String) table {
 	const mostRows = 12
 	t := table{{"Cell", "Capacity (Ah)", "Capacity vs typical (%)", "Resistance vs typical (%)", "SoC vs typical (points)", "Stands out for"}}
 	for n, c := range s.Cells {
@@ -63,7 +63,7 @@ func cellsTable(s *lab.String) table {
 }
 
 // withString puts a string's finding and tables in front of those of its typical cell.
-func (o *outcome) withString(s *lab.String) {
+func (o *outcome) withString(s *sim.String) {
 	if s == nil {
 		return
 	}

@@ -29,7 +29,7 @@ func (c *estimateCommand) estimate(ctx context.Context, j *estimateJob, onRow fu
 }
 
 // writeState writes the state to resume from, and the cells of a string.
-func (c *estimateCommand) writeState(folder *output.Folder, cells *lab.String) error {
+func (c *estimateCommand) writeState(folder *output.Folder, cells *sim.String) error {
 	if cells != nil {
 		if err := folder.Write("cells.csv", cells.WriteCSV); err != nil {
 			return err

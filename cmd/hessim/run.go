@@ -68,6 +68,7 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) error {
 	if err := folder.WriteBytes("scenario.toml", toml); err != nil {
 		return err
 	}
+	recorder.KeepDetail(plan)
 	o := c.programs.options(cmd.Context())
 	baseline, err := sim.NewBaseline(cmd.Context(), plan, o)
 	if err != nil {
@@ -79,10 +80,13 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	strategy := named(plan.EMS.Strategy, c.programs.Strategy)
+	if plan.Passive() {
+		strategy = "passive"
+	}
 	heading := fmt.Sprintf("%s: %s, %s estimator, seed %d, %.10g s, %s", s.Name, strategy, named(s.Estimator.Method, c.programs.Estimator), s.Seed, summary.DurationS, summary.StopReason)
-	estimates, totals, verdict := estimatesTable(&summary.Estimates, &summary.Pulse), runTable(summary), bankVerdict(summary, baseline, strategy)
+	estimates, totals, verdict := estimatesTable(&summary.Estimates, &summary.Pulse), append(systemTable(&summary.System), runTable(summary)...), bankVerdict(summary, baseline, strategy, plan.Unsound)
 	report := &plots.Report{
-		Title: heading, Finding: runFinding(summary), Notes: []string{verdict, s.Description}, Scenario: string(toml),
+		Title: heading, Finding: runFinding(summary), Notes: []string{verdict, s.Description}, Scenario: string(toml), System: &summary.System,
 		Tables: []plots.Grid{estimates.headed(""), {Rows: totals}},
 	}
 	text := fmt.Sprintf("%s\n\n%s\n%s\n%s\n", strings.TrimSpace(heading+"\n"+caveat(&summary.Residuals)), estimates, totals, verdict)
@@ -91,22 +95,36 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) error {
 		report.Finding, report.Tables = energyFinding(summary), report.Tables[1:]
 		text = fmt.Sprintf("%s\n\n%s\n%s\n\n%s", report.Title, report.Finding, verdict, totals)
 	}
-	return c.results.publish(cmd, folder, outcome{
+	result := outcome{
 		summary: struct {
 			*sim.Summary
 			compare.Programs
 		}{summary, c.programs.Programs},
 		warnings: summary.Warnings, text: text, report: report,
 		figures: func() []plots.Figure { return plots.Run(recorder, plan, summary, baseline) },
-	})
+	}
+	if summary.String != nil {
+		if err := folder.Write("cells.csv", summary.String.WriteCSV); err != nil {
+			return err
+		}
+		result.withString(summary.String)
+	}
+	return c.results.publish(cmd, folder, result)
 }
 
 // runToFiles streams trace.csv and measurements.csv while the plan runs.
 func runToFiles(ctx context.Context, folder *output.Folder, plan *scenarios.Plan, traceEvery int, o sim.Options) (summary *sim.Summary, err error) {
 	err = folder.Write("trace.csv", func(traceFile io.Writer) error {
 		return folder.Write("measurements.csv", func(sampleFile io.Writer) error {
-			trace, samples, record := sim.NewTraceWriter(traceFile, traceEvery), sim.NewSampleWriter(sampleFile), o.OnRow
-			o.OnSample = samples.Add
+			trace, record := sim.NewTraceWriter(traceFile, traceEvery), o.OnRow
+			var samples *sim.NumberWriter
+			if plan.Cells.Differ() {
+				w := sim.NewPackWriter(sampleFile, plan.Pack.Series, plan.Pack.Parallel)
+				samples, o.OnCells = w.NumberWriter, w.Add
+			} else {
+				w := sim.NewSampleWriter(sampleFile)
+				samples, o.OnSample = w.NumberWriter, w.Add
+			}
 			o.OnRow = func(r *sim.Row) {
 				trace.Add(r)
 				record(r)

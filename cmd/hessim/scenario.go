@@ -10,6 +10,7 @@ import (
 
 	"github.com/hessim/hessim/cmd/hessim/internal/output"
 	"github.com/hessim/hessim/scenarios"
+	"github.com/hessim/hessim/scenarios/sim"
 )
 
 func newListCommand() *cobra.Command {
@@ -104,6 +105,7 @@ func newCheckCommand() *cobra.Command {
 			}
 			steps := plan.Demand.Steps()
 			cmd.Printf("%s is valid: %.10g s in %d steps, %s, %s estimator\n", args[0], float64(steps)*s.StepS, steps, s.EMS.Strategy, s.Estimator.Method)
+			cmd.Print(systemTable(new(sim.SystemOf(plan))))
 			return nil
 		},
 	}

@@ -19,9 +19,9 @@ func newSizeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "size SCENARIO",
 		Short: "Find whether a supercapacitor pays, and how large it should be",
-		Long: `Search the number of modules and the converter's rating for the least cost, taking the
-scenario's run as a working day in each season of a battery's life. Weigh the best
-against the battery alone, and against spending its price on more battery.`,
+		Long: `Search the converter's side and rating, and the number of modules, for the least cost,
+taking the scenario's run as a working day in each season of a battery's life.
+Weigh the best against the battery alone, and against spending its price on more battery.`,
 		Example: `  hessim size bus
   hessim size bus --set costs.supercap_module=400 --set "life.season_ambient_c=[-15,0,15,0]"`,
 		Args: cobra.ExactArgs(1),

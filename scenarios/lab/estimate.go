@@ -36,7 +36,7 @@ type Estimation struct {
 	// Reference is nil unless the log has a reference SoC.
 	Reference *Score `json:"reference_soc"`
 	// String is nil unless the log gives the voltages of a pack's cells. The rest is then of the typical cell.
-	String *String `json:"string"`
+	String *sim.String `json:"string"`
 	// Carried is nil unless a [Carry] made the estimate.
 	Carried *Carried `json:"carried"`
 

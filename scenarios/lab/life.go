@@ -19,7 +19,7 @@ type Life struct {
 	Warnings []string   `json:"warnings"`
 	Logs     []LifeStop `json:"logs"`
 	// String is that of the last log that has one.
-	String *String `json:"string"`
+	String *sim.String `json:"string"`
 
 	given []repeated // beside Warnings
 }
@@ -84,7 +84,7 @@ func (l *Life) WriteCSV(w io.Writer) error {
 		add := func(values ...*float64) {
 			for _, x := range values {
 				if row = append(row, ""); x != nil {
-					row[len(row)-1] = csvNumber(*x)
+					row[len(row)-1] = strconv.FormatFloat(*x, 'g', 10, 64)
 				}
 			}
 		}

@@ -15,12 +15,12 @@ import (
 	"github.com/hessim/hessim/scenarios/sim"
 )
 
-func stringOf(t *testing.T, builtIn string, log Log) *String {
+func stringOf(t *testing.T, builtIn string, log Log) *sim.String {
 	return estimated(t, must(scenarios.BuiltinText(builtIn)), log, "battery.parallel=2").String
 }
 
 // capacityErrors is the RMS error in percent, and that of the differences over their sigmas.
-func (v *vehicle) capacityErrors(s *String) (rmsPct, z float64) {
+func (v *vehicle) capacityErrors(s *sim.String) (rmsPct, z float64) {
 	var trueAh []float64
 	for n := range v.cells {
 		trueAh = append(trueAh, 1/v.cells[n].PerAh)

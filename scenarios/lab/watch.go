@@ -138,12 +138,9 @@ func (w *watch) judge(r *Estimation, d estimator.Departures, unknown []string) {
 }
 
 func (w *watch) finishString(r *Estimation, belief *estimator.Belief) {
-	usable := r.Estimates.UsableAh
-	r.String = newString(w.plan, w.log, w.cells.Report(&estimator.TypicalCell{
-		Belief: belief, Estimate: r.last, UsableAh: estimator.Value{Mean: *usable.Value, Sigma: *usable.Sigma},
-		Pulse: w.plan.PulseTest(), Capacity: w.plan.CapacityTest(), Series: max(w.plan.Pack.Series, len(w.cellV)),
-	}))
-	if r.Warnings = append(r.Warnings, r.String.doubts(w.log)...); r.memory != nil {
+	r.String = sim.NewString(w.plan, w.cells, belief, &r.last, r.Estimates.UsableAh, w.log.CellNumbers, w.log.CellNames)
+	r.String.Extremes = w.log.CellExtremes
+	if r.Warnings = append(r.Warnings, stringDoubts(r.String, w.log)...); r.memory != nil {
 		r.memory = w.cells.AddTo(r.memory)
 	}
 }

@@ -87,13 +87,18 @@ func (s *Summary) compare(b *Baseline, p *scenarios.Plan) {
 		if !p.Injects() {
 			quiet = s
 		}
-		if alone != s && quiet != nil && quiet.Serves(alone) {
+		if alone != s && quiet != nil && quiet.Serves(alone) && p.Unsound == "" {
 			s.Supercap.SavedJ = known(*alone.Energy.UsedJ - *quiet.Energy.UsedJ)
 		}
 	}
 }
 
 func (e *Energy) wastedJ() float64 { return e.TotalLossJ + *e.BrakedJ }
+
+// MeetsLoad reports whether a run reached its end with no demand unmet, to a part in 10,000 of the energy moved.
+func (s *Summary) MeetsLoad() bool {
+	return s.StopReason == Completed && s.Energy.UnmetJ <= 1e-4*s.Energy.ThroughputJ
+}
 
 // Serves reports whether a run met the same demand as another, so that their energies can be compared.
 func (s *Summary) Serves(other *Summary) bool {

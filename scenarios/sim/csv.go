@@ -5,6 +5,9 @@ import (
 	"io"
 	"math"
 	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hessim/hessim/estimator"
 )
@@ -91,7 +94,7 @@ type TraceWriter struct {
 // NewTraceWriter writes the header. The writer keeps one row in every so many.
 func NewTraceWriter(w io.Writer, every int) *TraceWriter {
 	const header = "time_s,demand_w,battery_w,supercap_w,unmet_w,injection_a,battery_a,battery_v,supercap_v,soc,"
-	return &TraceWriter{NumberWriter: NewNumberWriter(w, header+estimateHeader+",capacity_ah,temperature_c"), every: max(every, 1)}
+	return &TraceWriter{NumberWriter: NewNumberWriter(w, header+estimateHeader+",capacity_ah,temperature_c,source_w"), every: max(every, 1)}
 }
 
 // Add takes the next row.
@@ -107,6 +110,7 @@ func (t *TraceWriter) Add(r *Row) {
 	}
 	t.line = append(t.line, t.text...)
 	t.add(plenty, r.Truth.CapacityAh, r.TemperatureC)
+	t.add(exact, r.SourceW)
 	t.endRow()
 }
 
@@ -122,6 +126,25 @@ func NewSampleWriter(w io.Writer) *SampleWriter {
 func (m *SampleWriter) Add(s estimator.Sample) {
 	m.add(15, s.TimeS)
 	m.add(exact, s.CurrentA, s.VoltageV, s.MeanCurrentA, s.TemperatureC)
+	m.endRow()
+}
+
+// PackWriter streams the measurements of a string of unequal cells, as a BMS would log them: the pack's current and voltage, and each cell's voltage.
+type PackWriter struct {
+	*NumberWriter
+	parallel float64
+}
+
+// NewPackWriter writes the header.
+func NewPackWriter(w io.Writer, series, parallel int) *PackWriter {
+	return &PackWriter{NewNumberWriter(w, "time_s,current_a,voltage_v,mean_current_a,temperature_c,"+strings.Join(cellColumns(series), ",")), float64(parallel)}
+}
+
+// Add takes the next sample.
+func (m *PackWriter) Add(s estimator.Sample, cellV []float64) {
+	m.add(15, s.TimeS)
+	m.add(plenty, m.parallel*s.CurrentA, floats.Sum(cellV), m.parallel*s.MeanCurrentA, s.TemperatureC)
+	m.add(7, cellV...)
 	m.endRow()
 }
 

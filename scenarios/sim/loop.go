@@ -21,6 +21,7 @@ type loop struct {
 	bus        *plant.Bus
 	meter      *plant.Meter
 	delay      *plant.Delay // of the voltage; nil if there is none
+	cells      *cellMonitor // nil if they are equal
 	controller *ems.Controller
 	estimator  estimator.Estimator
 	// hindsight, if set, is what the run reports, while estimator still steers it.
@@ -64,20 +65,24 @@ func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
 		stepsPerS:  1 / c.StepS,
 		exhaustedA: c.Battery.CapacityAh * float64(c.Battery.Parallel) / 20, // C/20, as ends a charge
 		check:      estimator.NewCheck(&p.Estimator),
-		tally:      newTally(p),
 		score:      socScore{step3S: p.Estimator.Schedule.Step3StartS},
 	}
-	if !p.Pack.Ages() && l.estimates() { // the bound is for constant parameters
+	if l.tally = newTally(p, l.bus.Supercap.VoltageV()); pack.Cells != nil {
+		l.cells = newCellMonitor(p, l.bus.Battery.Cells(), l.estimates())
+	} else if !p.Pack.Ages() && l.estimates() { // the bound is for one cell with constant parameters
 		l.row.Bound = estimator.NewBound(pack.Cell, pack.InitialSoC, p.Sensors)
 		l.row.Bound.Match(&p.Estimator)
 	}
-	if p.Sensors.VoltageDelayS > 0 {
+	if p.Sensors.VoltageDelayS > 0 && l.cells == nil {
 		l.delay = plant.NewDelay(p.Sensors.VoltageDelayS, c.StepS, l.bus.Battery.VoltageV())
 	}
 	if p.Fitted != (plant.Extent{}) {
 		l.met = new(plant.NoExtent())
 	}
 	var strategy ems.Strategy
+	if o.NewStrategy != nil && p.Passive() {
+		return nil, scenarios.Faults{{Source: "scenario", Key: "converter.side", Problem: "is none, which leaves a strategy of your own nothing to decide; expected supercap or battery"}}
+	}
 	if o.NewStrategy != nil {
 		if c.Strategy.Mode() != plant.Hybrid {
 			return nil, scenarios.Faults{{Source: "scenario", Key: "ems.strategy", Problem: fmt.Sprintf(
@@ -89,9 +94,7 @@ func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
 		}
 	}
 	l.controller = ems.NewController(*c, strategy)
-	l.controller.Consult(func() *estimator.Belief {
-		return estimator.BeliefOf(l.estimator, &p.Estimator, &l.row.Sample, l.steering())
-	}, float64(min(p.SampleSteps, p.Step1SampleSteps))*c.StepS)
+	l.controller.Consult(l.belief, float64(min(p.SampleSteps, p.Step1SampleSteps))*c.StepS)
 	if c.Injection.Policy == ems.OnDemand {
 		l.targets = &targetScore{target: c.Injection.Target}
 	}
@@ -105,6 +108,11 @@ func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
 	var err error
 	l.estimator, err = estimator.New(p.Estimator)
 	return l, err
+}
+
+// belief is that of the estimator that steers.
+func (l *loop) belief() *estimator.Belief {
+	return estimator.BeliefOf(l.estimator, &l.plan.Estimator, &l.row.Sample, l.steering())
 }
 
 // estimates reports whether there are estimates to judge.
@@ -185,6 +193,8 @@ func (l *loop) step(level float64) {
 
 	if l.delay != nil {
 		l.delay.Add(l.bus.Battery.VoltageV())
+	} else if l.cells != nil {
+		l.cells.step()
 	}
 	l.sampleSumA += r.BatteryA
 	l.sinceSample++
@@ -224,8 +234,14 @@ func (l *loop) sample() {
 	s := &r.Sample
 	s.TimeS, s.VoltageV, s.CurrentA, s.MeanCurrentA = r.TimeS, seen.VoltageV, seen.CurrentA, seen.MeanCurrentA
 	s.TemperatureC = l.meter.ReadTemperature(r.TemperatureC)
+	if l.cells != nil {
+		s.VoltageV = l.cells.read()
+	}
 	r.Estimate = l.estimator.Update(r.Sample)
 	steering := l.steering()
+	if l.cells != nil {
+		l.controller.ObserveCells(l.cells.follow(s, steering, l.belief))
+	}
 	l.controller.Observe(&r.Sample, steering)
 	if l.steeringSoC = steering.SoC.Mean; l.targets != nil {
 		l.targets.add(r.TimeS, steering.Spreads())
@@ -249,6 +265,9 @@ func (l *loop) sample() {
 	if l.options.OnSample != nil {
 		l.options.OnSample(r.Sample)
 	}
+	if l.options.OnCells != nil && l.cells != nil {
+		l.options.OnCells(r.Sample, l.cells.cellV)
+	}
 
 	l.sampleSumA, l.sinceSample, l.untilSample = 0, 0, p.SampleSteps
 	if step, _ := p.Estimator.Schedule.At(r.TimeS + p.EMS.StepS); step == estimator.Step1 {
@@ -268,6 +287,8 @@ func (l *loop) checkExhausted() {
 	switch byEstimate := r.LimitA == l.command.MaxA || r.LimitA == l.command.MinA; {
 	case r.UnmetW > 0 && byEstimate:
 		l.stopReason = "battery empty by its estimate"
+	case r.UnmetW > 0 && l.cells != nil:
+		l.stopReason = fmt.Sprintf("cell %d empty or at its lowest voltage", l.cells.lowest())
 	case r.UnmetW > 0 && l.bus.Battery.SoC() > 0.2:
 		l.stopReason = "battery at its lowest voltage"
 	case r.UnmetW > 0:

@@ -41,6 +41,8 @@ type Options struct {
 	OnRow func(*Row)
 	// OnSample is called for each measurement, from the one at rest at time zero.
 	OnSample func(estimator.Sample)
+	// OnCells is called with each of those and the cells' voltages, if the cells differ. The sample then has their median.
+	OnCells func(estimator.Sample, []float64)
 
 	// Each of these makes a replacement for the scenario's own. It is called
 	// afresh for every pass, since the baselines need one too. Either may be a [Resource].

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hessim/hessim/ems"
 	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/plant"
 	"github.com/hessim/hessim/scenarios"
 )
 
@@ -114,6 +115,11 @@ func randomScenario(t *rapid.T) *scenarios.Scenario {
 	s.Converter.RatingW, s.Converter.K0 = orOff("rating", -1, 3), orOff("k0", -4, -1.5)
 	m.VoltageNoiseV, m.CurrentNoiseA, m.VoltageStepV, m.CurrentStepA = orOff("noise", -4, -1), orOff("current noise", -3, 0), orOff("volt step", -3, -1), orOff("amp step", -3, 0)
 	s.Estimator.Initial.SoC = between("guess", 0, 1)
+	s.Converter.Side, s.Source.MaxPowerW, s.Source.TargetSoC = rapid.SampledFrom(plant.Sides()).Draw(t, "side"), orOff("source", -1, 2), between("target", 0, 1)
+	if s.Converter.Side == plant.Passive {
+		bank.MaxVoltageV, bank.InitialVoltageV = 5.4*float64(b.Series), 0
+	}
+	b.Cells.CapacitySpreadPct, b.Cells.ResistanceSpreadPct, b.Cells.SoCSpreadPts = orOff("capacities", 0, 1), orOff("resistances", 0, 1), orOff("charges", 0, 1)
 	if s.EMS.Strategy != ems.DP {
 		s.Load.Trips, s.Load.ParkedS = rapid.IntRange(1, 2).Draw(t, "trips"), orOff("parked", 0, 2)
 	}
@@ -131,7 +137,7 @@ func TestAnyScenarioKeepsItsBooks(t *testing.T) {
 			movedJ += (math.Abs(r.BatteryW) + math.Abs(r.SupercapW) + math.Abs(r.BatteryA)) * p.EMS.StepS
 			e := &r.Estimate
 			sum := r.BatteryV + r.SupercapV + r.TemperatureC + e.SoC.Sigma + e.RsOhm.Sigma + e.RtOhm.Sigma + e.TauS.Sigma + e.CapacityAh.Sigma
-			if !(math.Abs(r.DemandW-r.BatteryW-r.SupercapW-r.UnmetW) < 1e-9 && e.SoC.Mean >= 0 && e.SoC.Mean <= 1 && math.Abs(sum) < math.Inf(1)) {
+			if !(math.Abs(r.DemandW-r.BatteryW-r.SupercapW-r.SourceW-r.UnmetW) < 1e-9 && e.SoC.Mean >= 0 && e.SoC.Mean <= 1 && math.Abs(sum) < math.Inf(1)) {
 				rt.Fatalf("%+v", r)
 			}
 		}})

@@ -12,7 +12,7 @@ func (l *loop) summarise() *Summary {
 	ledger, t := l.bus.Ledger(), &l.tally
 	s := &Summary{
 		Format: FormatVersion, StopReason: Completed, DurationS: l.timeS(),
-		Warnings: append([]string{}, l.plan.Warnings...), Draws: l.plan.Drawn,
+		Warnings: append([]string{}, l.plan.Warnings...), Draws: l.plan.Drawn, System: SystemOf(l.plan),
 		Energy: l.energy(ledger), Battery: l.batteryUse(ledger),
 		Supercap:  SupercapUse{MinVoltageV: t.supercapMinV, MaxVoltageV: t.supercapMaxV, FinalVoltageV: l.row.SupercapV},
 		Injection: t.injection(), SoC: l.score.result(), SoH: l.health.result(),
@@ -42,7 +42,20 @@ func (l *loop) summarise() *Summary {
 		s.warn("the fade index was measured from 15 to 60 °C, and says nothing of this cell at %.0f °C; charging in the cold wears a cell far faster", meanC)
 	}
 	l.judgeEstimates(s)
+	if l.cells != nil && l.cells.differences != nil && s.Estimates.UsableAh.Sigma != nil {
+		s.String = l.cells.summarise(l.plan, l.belief(), l.steering(), s.Estimates.UsableAh)
+		s.Warnings = append(s.Warnings, s.String.Doubts()...)
+	}
+	l.judgeSource(s)
 	return s
+}
+
+// judgeSource warns of a source that could not hold the charge.
+func (l *loop) judgeSource(s *Summary) {
+	source := &l.plan.EMS.Source
+	if meanW := s.Energy.DemandJ / s.DurationS; source.MaxPowerW > 0 && l.plan.Demand.ParkedSteps == 0 && meanW+s.Energy.TotalLossJ/s.DurationS > source.MaxPowerW {
+		s.warn("the source cannot hold the charge: the load and the losses take %.4g W on average, and source.max_power_w is %.4g", meanW+s.Energy.TotalLossJ/s.DurationS, source.MaxPowerW)
+	}
 }
 
 // joules words an energy for a warning.
@@ -69,6 +82,9 @@ func (l *loop) energy(ledger plant.Ledger) Energy {
 		if e.DistanceKm = known(d.DistanceKm * float64(d.Repeat*d.Trips)); d.ParkedSteps == 0 {
 			e.WhPerKm = known(*e.UsedJ / 3600 / *e.DistanceKm)
 		}
+	}
+	if l.plan.EMS.Source.MaxPowerW > 0 {
+		e.SourceJ = known(ledger.SourceJ)
 	}
 	if ledger.ThroughputJ > 0 {
 		e.Efficiency = known(ledger.ThroughputJ / (ledger.ThroughputJ + lossJ + ledger.BrakedJ))

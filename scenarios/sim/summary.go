@@ -39,6 +39,10 @@ type Summary struct {
 
 	// Draws is what the seed took from the spread.
 	Draws scenarios.Draws `json:"draws" csv:"-"`
+	// System is what was simulated.
+	System System `json:"system" csv:"-"`
+	// String is nil unless the cells differ and are estimated. Estimates is then of the median cell.
+	String *String `json:"string" csv:"-"`
 }
 
 // Energy is the run's ledger.
@@ -77,6 +81,8 @@ type Energy struct {
 	// UsedJ is the demand that was met, as if no regeneration were dumped, plus the settled loss.
 	UsedJ      *float64 `json:"used_j" csv:"2"`
 	DistanceKm *float64 `json:"distance_km" csv:"2"`
+	// SourceJ is what a source gave, or nil if there is none.
+	SourceJ *float64 `json:"source_j" csv:"4"`
 }
 
 // BatteryUse is how hard the pack worked.

@@ -22,11 +22,10 @@ type tally struct {
 	stepS, perOneCA     float64
 }
 
-func newTally(p *scenarios.Plan) tally {
+func newTally(p *scenarios.Plan, bankV float64) tally {
 	c := &p.EMS
-	bank, _ := p.TrueStores()
 	return tally{
-		supercapMinV: bank.InitialVoltageV, supercapMaxV: bank.InitialVoltageV,
+		supercapMinV: bankV, supercapMaxV: bankV,
 		stepS: c.StepS, perOneCA: 1 / (c.Battery.CapacityAh * float64(c.Battery.Parallel)),
 	}
 }

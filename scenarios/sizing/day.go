@@ -18,7 +18,7 @@ type day struct {
 	run *sim.Summary
 	// lengthS is 24 h, or longer if the run and the recharge take longer.
 	lengthS float64
-	// drawnJ is what the charger gives for it.
+	// drawnJ is what the charger and any source give for it.
 	drawnJ float64
 	// unmetJ counts the net demand of any part that was never reached.
 	unmetJ float64
@@ -27,13 +27,6 @@ type day struct {
 	// rangeFade is the fade at which its charge would no longer fit above ems.min_soc.
 	rangeFade float64
 	warnings  []string
-}
-
-// unmetShare of the energy moved is the most that may go unmet in a day that counts as done.
-const unmetShare = 1e-4
-
-func (d *day) done() bool {
-	return d.run.StopReason == sim.Completed && d.run.Energy.UnmetJ <= unmetShare*d.run.Energy.ThroughputJ
 }
 
 // worn returns the plan with a cell that has aged so far, and ages no further.

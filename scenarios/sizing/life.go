@@ -23,10 +23,11 @@ type year struct {
 	// What a year of them comes to.
 	damage       plant.Damage
 	drawnJ, runs float64
+	sourceJ      float64 // the part of drawnJ
 }
 
 func (y *year) done() bool {
-	return !slices.ContainsFunc(y.days, func(d *day) bool { return !d.done() })
+	return !slices.ContainsFunc(y.days, func(d *day) bool { return !d.run.MeetsLoad() })
 }
 
 // vehicle is one way of building it, ready to be aged.
@@ -49,6 +50,9 @@ func (v *vehicle) year(ctx context.Context, w plant.Wear) (*year, error) {
 		periods := s.share * yearDays * dayS / d.lengthS
 		runs := periods * v.life.WorkingDays / math.Floor(yearDays)
 		y.days, y.runs, y.drawnJ = append(y.days, d), y.runs+runs, y.drawnJ+runs*d.drawnJ
+		if j := d.run.Energy.SourceJ; j != nil { // what it gives beyond the day's need is left in the battery
+			y.sourceJ += runs * min(*j, max(d.drawnJ, 0))
+		}
 		y.damage = y.damage.Plus(runs, d.worked).Plus(periods-runs, d.stood)
 	}
 	return y, nil

@@ -1,11 +1,13 @@
 package sizing
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"github.com/hessim/hessim/ems"
+	"github.com/hessim/hessim/plant"
 	"github.com/hessim/hessim/scenarios"
 )
 
@@ -28,7 +30,7 @@ type Option struct {
 	RMSCurrentA float64 `json:"rms_current_a"`
 	BrakedKWh   float64 `json:"braked_kwh"` // regeneration dumped in a day
 
-	// What the charger gives, on average over the battery's time in service.
+	// What the charger and any source give, on average over the battery's time in service.
 	KWhPerYear float64  `json:"kwh_per_year"`
 	KWhPerKm   *float64 `json:"kwh_per_km"`
 	LifeYears  *float64 `json:"life_years"`
@@ -43,6 +45,12 @@ type Option struct {
 	RunningPerYear *float64 `json:"running_per_year"`
 	// OnFront says that no option with a bank is cheaper both to buy and to run.
 	OnFront bool `json:"on_front"`
+	// The bank is so many Strings of so many modules in Series. Side is nil with no bank.
+	Series  int         `json:"series"`
+	Strings int         `json:"strings"`
+	Side    *plant.Side `json:"side"`
+	// SourceKWhPerYear is the part of KWhPerYear that the source gives.
+	SourceKWhPerYear float64 `json:"source_kwh_per_year"`
 
 	warnings    []string
 	daysPerYear float64
@@ -58,8 +66,9 @@ func (o *Option) cost() float64 {
 
 // build is what an option is made of.
 type build struct {
-	modules    int
-	converterW float64
+	side            plant.Side
+	modules, series int
+	converterW      float64
 	// moreBattery is the share by which the battery is larger.
 	moreBattery float64
 	silent      bool // without the scenario's tones
@@ -70,6 +79,8 @@ func (z *sizer) scenario(b build) *scenarios.Scenario {
 	s := z.base.Clone()
 	if s.Modules.Count, s.Converter.RatingW = b.modules, b.converterW; b.modules == 0 {
 		s.EMS.Strategy = ems.BatteryOnly
+	} else {
+		wire(s, b)
 	}
 	if b.modules == 0 || b.silent {
 		s.Injection.Scale = 0
@@ -77,6 +88,7 @@ func (z *sizer) scenario(b build) *scenarios.Scenario {
 	// Larger cells stand for more of them in parallel, which need not be a whole number. A load in C-rates must not grow with them.
 	cell, times := &s.Battery, 1+b.moreBattery
 	cell.CapacityAh, cell.RatedCapacityAh, cell.RsOhm, cell.RtOhm = cell.CapacityAh*times, cell.RatedCapacityAh*times, cell.RsOhm/times, cell.RtOhm/times
+	cell.DCIROhm /= times
 	cell.Thermal.HeatCapacityJPerK, cell.Thermal.ResistanceKPerW = cell.Thermal.HeatCapacityJPerK*times, cell.Thermal.ResistanceKPerW/times
 	for n := range cell.Extra.RtOhm {
 		cell.Extra.RtOhm[n] /= times
@@ -134,6 +146,12 @@ func (z *sizer) evaluate(ctx context.Context, b build) (*Option, error) {
 		MeetsDuty: first.done(), KWhPerYear: l.drawnJ / joulesPerKWh, EndsByDuty: l.byDuty,
 		daysPerYear: first.runs,
 	}
+	if b.modules > 0 {
+		o.Series, o.Strings, o.Side = b.series, b.modules/b.series, &b.side
+	}
+	if first.sourceJ > 0 {
+		o.SourceKWhPerYear = o.KWhPerYear * first.sourceJ / first.drawnJ
+	}
 	for n, d := range first.days {
 		e, use, share := &d.run.Energy, &d.run.Battery, v.seasons[n].share
 		o.UnmetKWh, o.PeakCurrentA = max(o.UnmetKWh, d.unmetJ/joulesPerKWh), max(o.PeakCurrentA, use.PeakCurrentA)
@@ -147,7 +165,7 @@ func (z *sizer) evaluate(ctx context.Context, b build) (*Option, error) {
 		return o, nil
 	}
 	serviceYears := s.Life.ServiceYears
-	wear, energy := batteryPrice/min(l.years, serviceYears), o.KWhPerYear*prices.EnergyPerKWh
+	wear, energy := batteryPrice/min(l.years, serviceYears), (o.KWhPerYear-o.SourceKWhPerYear)*prices.EnergyPerKWh+o.SourceKWhPerYear*cmp.Or(prices.SourcePerKWh, prices.EnergyPerKWh)
 	o.LifeYears, o.CostPerYear = &l.years, new(energy+(1+b.moreBattery)*wear+bankPrice/serviceYears)
 	o.RunningPerYear = new(*o.CostPerYear - o.AddedPrice/serviceYears)
 	o.CostPerDay = new(*o.CostPerYear / o.daysPerYear)

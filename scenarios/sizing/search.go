@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hessim/hessim/plant"
 	"github.com/hessim/hessim/scenarios"
 )
 
@@ -36,20 +37,23 @@ func (z *sizer) try(ctx context.Context, builds ...build) error {
 	return err
 }
 
-// banks lists the builds tried that have a bank and the scenario's tones, the smallest first.
+// banks lists the builds tried that have a bank and the scenario's tones, by side and then by size.
 func (z *sizer) banks() (all []build) {
 	for b := range z.tried {
 		if b.modules > 0 && !b.silent {
 			all = append(all, b)
 		}
 	}
-	slices.SortFunc(all, func(a, b build) int { return cmp.Or(a.modules-b.modules, cmp.Compare(a.converterW, b.converterW)) })
+	slices.SortFunc(all, func(a, b build) int {
+		return cmp.Or(slices.Index(plant.Sides(), a.side)-slices.Index(plant.Sides(), b.side), a.modules-b.modules, cmp.Compare(a.converterW, b.converterW), a.series-b.series)
+	})
 	return all
 }
 
-// bestBank is the cheapest, or if none can do the day, the one that comes nearest.
-func (z *sizer) bestBank() build {
-	return slices.MinFunc(z.banks(), func(a, b build) int {
+// bestBank is the cheapest on the given sides, or if none can do the day, the one that comes nearest.
+func (z *sizer) bestBank(sides ...plant.Side) build {
+	banks := slices.DeleteFunc(z.banks(), func(b build) bool { return !slices.Contains(sides, b.side) })
+	return slices.MinFunc(banks, func(a, b build) int {
 		return cmp.Or(cmp.Compare(z.tried[a].cost(), z.tried[b].cost()), cmp.Compare(z.tried[a].UnmetKWh, z.tried[b].UnmetKWh))
 	})
 }
@@ -95,39 +99,56 @@ func round(x float64) float64 {
 	return unit * math.Round(x/unit)
 }
 
-// search tries a coarse grid, and then walks downhill from its best, in shorter steps each time
-// that no neighbour is better. It does not leave a list that the user gave.
+// search tries a coarse grid on each side, and then walks downhill from the best of each.
 func (z *sizer) search(ctx context.Context) error {
 	modules, ratingsW := ladders(z.base, z.plan)
 	grid := []build{{}}
-	for _, n := range modules {
-		for _, w := range ratingsW {
-			grid = append(grid, build{modules: n, converterW: w})
+	for _, side := range z.sides {
+		for _, n := range modules {
+			for _, w := range ratingsW {
+				grid = append(grid, z.whole(side, n, w))
+			}
 		}
 	}
 	if err := z.try(ctx, grid...); err != nil {
 		return err
 	}
+	for _, side := range z.sides {
+		if err := z.descend(ctx, side); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// descend takes shorter steps each time that no neighbour is better. It does not leave a list that the user gave.
+func (z *sizer) descend(ctx context.Context, side plant.Side) error {
 	const mostMoves, gain = 12, 1e-4
+	// A side is left once it is this far behind the best, and so many more steps like the last would not close the gap.
+	const nearEnough, stepsInReach = 0.02, 4
 	freeModules, freeRating := len(z.base.Size.Modules) == 0, len(z.base.Size.ConverterW) == 0
 	for ratio, moves := 1.5, 0; ratio > 1.15 && moves < mostMoves; moves++ {
-		here, near := z.bestBank(), []build(nil)
+		here, near := z.bestBank(side), []build(nil)
 		for _, times := range []float64{1 / ratio, ratio} {
 			n, w := here.modules, here.converterW
 			if freeModules {
-				n = min(max(n+int(math.Copysign(max(math.Round(math.Abs(times-1)*float64(n)), 1), times-1)), 1), 10_000)
+				n = z.nextSize(here, times)
 			}
-			if freeRating {
+			if freeRating && w > 0 {
 				w = round(w * times)
 			}
 			// The two often pay only together.
-			near = append(near, build{modules: n, converterW: here.converterW}, build{modules: here.modules, converterW: w}, build{modules: n, converterW: w})
+			near = append(near, z.whole(side, n, here.converterW), z.whole(side, here.modules, w), z.whole(side, n, w))
 		}
 		if err := z.try(ctx, near...); err != nil {
 			return err
 		}
-		if !(z.tried[z.bestBank()].cost() < (1-gain)*z.tried[here].cost()) {
+		if !(z.tried[z.bestBank(side)].cost() < (1-gain)*z.tried[here].cost()) {
 			ratio = math.Sqrt(ratio)
+		}
+		best, own := z.tried[z.bestBank(z.sides...)].cost(), z.tried[z.bestBank(side)].cost()
+		if gained := z.tried[here].cost() - own; own > (1+nearEnough)*best && !(own-stepsInReach*gained < best) {
+			break
 		}
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 	"math"
 	"runtime"
 	"slices"
+	"strconv"
 
 	"github.com/hessim/hessim/ems"
 	"github.com/hessim/hessim/estimator"
@@ -43,6 +44,11 @@ type Result struct {
 	TurningPrice *float64 `json:"turning_module_price"`
 	Turning      *Option  `json:"turning"`
 	Banks        []Option `json:"banks"`
+	// BySide is the best bank of each side that was tried.
+	BySide []Option `json:"by_side"`
+
+	// Unsound says why the result cannot be relied on, or is empty.
+	Unsound string `json:"unsound"`
 
 	// Scenario is the one given, built as recommended.
 	Scenario *scenarios.Scenario `json:"-"`
@@ -63,23 +69,24 @@ type sizer struct {
 	workers    int
 	onDay      func()
 	tried      map[build]*Option
+	sides      []plant.Side
 }
 
-// Size searches the number of modules and the converter's rating for the least cost, and weighs
+// Size searches the converter's side and rating, and the number of modules, for the least cost, and weighs
 // that against the battery alone and against a larger one.
 func Size(ctx context.Context, s *scenarios.Scenario, e Effort) (*Result, error) {
 	z, notes, err := newSizer(s, e)
 	if err != nil {
 		return nil, err
 	}
-	given := build{modules: s.Modules.Count, converterW: z.plan.EMS.Converter.RatingW}
+	given := z.asGiven(s)
 	if given.modules > 0 {
 		err = z.try(ctx, given, build{})
 	}
 	if err = cmp.Or(err, z.search(ctx)); err != nil {
 		return nil, err
 	}
-	best := z.bestBank()
+	best := z.bestBank(plant.Sides()...)
 	more, silent := build{moreBattery: z.tried[best].AddedPrice / (z.batteryKWh * s.Costs.BatteryPerKWh)}, best
 	more.moreBattery, silent.silent = min(more.moreBattery, 10), z.plan.Injects()
 	if err := z.try(ctx, more, silent); err != nil {
@@ -94,13 +101,16 @@ func Size(ctx context.Context, s *scenarios.Scenario, e Effort) (*Result, error)
 	r := &Result{
 		Format: sim.FormatVersion, Strategy: z.base.EMS.Strategy, Law: z.base.Battery.Ageing.Law, IllustrativeCosts: append([]string{}, s.IllustrativeCosts()...),
 		Recommended: *z.tried[chosen], BatteryAlone: *z.tried[build{}], BestBank: *z.tried[best], MoreBattery: *z.tried[more], BestBattery: *z.tried[battery],
-		Scenario: z.scenario(chosen),
+		Scenario: z.scenario(chosen), Unsound: z.plan.Unsound,
 	}
 	if r.Scenario.Estimator.Method = s.Estimator.Method; silent.silent {
 		r.WithoutTones = z.tried[silent]
 	}
 	if given.modules > 0 {
 		r.AsGiven = z.tried[given]
+	}
+	for _, side := range z.sides {
+		r.BySide = append(r.BySide, *z.tried[z.bestBank(side)])
 	}
 	for _, b := range z.banks() {
 		o := z.tried[b]
@@ -139,10 +149,16 @@ func newSizer(s *scenarios.Scenario, e Effort) (z *sizer, notes []string, err er
 		s.Estimator.Method = estimator.None
 	}
 	s.Spread, s.Battery.MisfitScale, s.EMS.SupercapTargetV, s.Supercap.CapacitanceF = nil, 0, 0, 0
-	s.Modules.Count = max(s.Modules.Count, 1)
-	if z.plan, err = s.Prepare(); err != nil {
+	// The search sets these two, so they are not inherited.
+	if err := cmp.Or(s.Set("supercap.modules", strconv.Itoa(max(s.Modules.Count, 1))), s.Set("converter.rating_w", fmt.Sprint(s.Converter.RatingW))); err != nil {
 		return nil, nil, err
 	}
+	probe := s.Clone()
+	probe.Converter.Side = plant.SupercapSide
+	if z.plan, err = probe.Prepare(); err != nil {
+		return nil, nil, err
+	}
+	notes = append(notes, z.chooseSides()...)
 	pack := &z.plan.Pack
 	if a := &s.Battery.Ageing; !pack.Ages() {
 		const plateauV = 3.4

@@ -38,7 +38,7 @@ func TestSearchAgainstBruteForce(t *testing.T) {
 	least := math.Inf(1)
 	for modules := 1; modules <= 10; modules++ {
 		for kW := 20.0; kW <= 120; kW += 10 {
-			least = min(least, must(z.evaluate(t.Context(), build{modules: modules, converterW: 1e3 * kW})).cost())
+			least = min(least, must(z.evaluate(t.Context(), z.whole(plant.SupercapSide, modules, 1e3*kW))).cost())
 		}
 	}
 	if got.Recommended.Modules < 2 || got.Recommended.cost() > 1.001*least {
@@ -96,5 +96,38 @@ func TestADearBankDoesNotHideACheapBattery(t *testing.T) {
 	cheap, dear := size("1000"), size("60000")
 	if dear.Recommended.Modules != 0 || dear.Recommended.BatteryKWh == dear.BatteryAlone.BatteryKWh || math.Abs(dear.Recommended.cost()/cheap.BestBattery.cost()-1) > 0.01 {
 		t.Errorf("%+v, beside %+v", dear.Recommended, cheap.BestBattery)
+	}
+}
+
+func TestEveryBankIsOfWholeStrings(t *testing.T) {
+	t.Parallel()
+	s := van("costs.energy_per_kwh=2", "supercap.modules=19")
+	r := must(Size(t.Context(), s, Effort{}))
+	if len(r.BySide) != 3 {
+		t.Errorf("%d sides", len(r.BySide))
+	}
+	for _, o := range r.Banks {
+		if onBus := *o.Side != plant.SupercapSide; o.Series*o.Strings != o.Modules || onBus && 48*float64(o.Series) < 190*3.65 || !onBus && o.Series > 13 {
+			t.Errorf("%s: %d modules as %d strings of %d", *o.Side, o.Modules, o.Strings, o.Series)
+		}
+	}
+}
+
+func TestLoadThatOnlyABankMeetsIsItsWin(t *testing.T) {
+	t.Parallel()
+	r := must(Size(t.Context(), must(scenarios.Load("pulse", "load.repeat=10")), Effort{}))
+	if o := &r.Recommended; r.BatteryAlone.MeetsDuty || !o.MeetsDuty || o.Modules != 1 || *o.Side != plant.Passive {
+		t.Errorf("%+v", o)
+	}
+}
+
+func TestSourceIsPaidFor(t *testing.T) {
+	t.Parallel()
+	at := func(price string) *Option {
+		return must(sizerOf(t, must(scenarios.Load("mhev", "costs.source_per_kwh="+price))).evaluate(t.Context(), build{}))
+	}
+	cheap, dear := at("0.5"), at("1.5")
+	if share := dear.SourceKWhPerYear / dear.KWhPerYear; share < 0.9 || share > 1 || math.Abs(*dear.CostPerYear-*cheap.CostPerYear-dear.SourceKWhPerYear) > 1e-6 {
+		t.Errorf("%+v\n%+v", cheap, dear)
 	}
 }
