@@ -75,7 +75,7 @@ func withoutOutliers(series []chart.Series, kept ...float64) (lo, hi float64) {
 		return 0, 0
 	}
 	slices.SortFunc(all, func(a, b float64) int { return cmp.Compare(math.Abs(a-kept[0]), math.Abs(b-kept[0])) })
-	near := append(kept, all[:(len(all)+1)/2]...)
+	near := slices.Concat(kept, all[:(len(all)+1)/2])
 	lo, hi = slices.Min(near), slices.Max(near)
 	width := hi - lo
 	if width == 0 || slices.Max(all)-slices.Min(all) < far*width {
