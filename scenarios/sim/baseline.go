@@ -37,10 +37,16 @@ type BatteryOnly struct {
 // NewBaseline simulates the baselines of p. Of o it uses the replacement
 // strategy and estimator.
 func NewBaseline(ctx context.Context, p *scenarios.Plan, o Options) (b *Baseline, err error) {
+	return new(Baseline).Complete(ctx, p, o)
+}
+
+// Complete is [NewBaseline], but keeps the runs that b has. They must be of the same
+// seed, and of a plan that differs from p in nothing but the size of its tones.
+func (b *Baseline) Complete(ctx context.Context, p *scenarios.Plan, o Options) (_ *Baseline, err error) {
 	if p, err = p.Draw(); err != nil {
 		return nil, err
 	}
-	b = &Baseline{drawn: p.Draws(), seed: p.Seed}
+	b = &Baseline{WithoutInjection: b.WithoutInjection, BatteryOnly: b.BatteryOnly, drawn: p.Draws(), seed: p.Seed}
 	if b.optimum, err = optimum(ctx, p, &Options{NewStrategy: o.NewStrategy}); err != nil {
 		return nil, err
 	}
@@ -49,12 +55,12 @@ func NewBaseline(ctx context.Context, p *scenarios.Plan, o Options) (b *Baseline
 	}
 	quiet := *p
 	quiet.EMS.Injection.Scale = 0
-	if p.Injects() {
+	if p.Injects() && b.WithoutInjection == nil {
 		if b.WithoutInjection, err = simulate(ctx, &quiet, &Options{NewStrategy: o.NewStrategy, NewEstimator: o.NewEstimator}); err != nil {
 			return nil, err
 		}
 	}
-	if p.EMS.Strategy.Mode() == plant.Hybrid {
+	if p.EMS.Strategy.Mode() == plant.Hybrid && b.BatteryOnly == nil {
 		if b.BatteryOnly, err = simulate(ctx, p.WithoutBank(), &Options{NewEstimator: o.NewEstimator}); err != nil {
 			return nil, err
 		}

@@ -11,7 +11,7 @@ import (
 // readyPoint is what the runs of one point share.
 type readyPoint struct {
 	plan     *scenarios.Plan
-	baseline *sim.Baseline
+	baseline *sim.Baseline // nil if each seed draws its own system
 }
 
 // readyPoints prepares each point once, and forgets it after its last run.
@@ -20,6 +20,7 @@ type readyPoints struct {
 	mu    sync.Mutex
 	left  []int // runs, by point
 	ready map[int]func() (readyPoint, error)
+	drawn drawnBaselines
 }
 
 // get returns nothing for a point that has no run left.
@@ -32,7 +33,7 @@ func (r *readyPoints) get(ctx context.Context, point int, use bool) (readyPoint,
 	prepare, begun := r.ready[point]
 	if !begun {
 		prepare = sync.OnceValues(func() (p readyPoint, err error) {
-			if p.plan, err = r.sweep.plan(point); err == nil {
+			if p.plan, err = r.sweep.plan(point); err == nil && !p.plan.Draws() {
 				p.baseline, err = sim.NewBaseline(ctx, p.plan, r.sweep.Options)
 			}
 			return p, err
@@ -65,6 +66,9 @@ func (r *readyPoints) run(ctx context.Context, run int) (*sim.Summary, error) {
 	seeded := *p.plan
 	seeded.Seed += run % r.sweep.Seeds
 	o := r.sweep.Options
+	if seeded.Draws() {
+		return r.drawn.run(ctx, r.sweep.Axes, point, &seeded, o)
+	}
 	o.Baseline = p.baseline
 	return sim.Run(ctx, &seeded, o)
 }

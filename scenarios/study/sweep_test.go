@@ -188,3 +188,21 @@ func TestAFolderTakesOneSweepAtATimeAndLosesNone(t *testing.T) {
 		unlock()
 	}
 }
+
+func TestPointsShareBaselinesOnlyWhereTheyAreTheSame(t *testing.T) {
+	t.Parallel()
+	s := must(scenarios.Load("field", "load.repeat=1", "load.cycle=ece15"))
+	axes := []Axis{must(ParseAxis("injection.scale=0,0.5,1")), must(ParseAxis("converter.k1=0.01,0.03"))}
+	sweep := must(NewSweep(s, axes, 2, Whole, "test"))
+	points := readyPoints{sweep: sweep, left: slices.Repeat([]int{2}, 6), ready: map[int]func() (readyPoint, error){}}
+	for run := range 12 {
+		p := must(sweep.plan(run / 2))
+		p.Seed += run % 2
+		if diff := cmp.Diff(must(sim.Run(t.Context(), p, sim.Options{})), must(points.run(t.Context(), run))); diff != "" {
+			t.Errorf("run %d: %s", run, diff)
+		}
+		if kept := len(points.drawn.kept); run == 5 && kept != 4 || run == 11 && kept != 0 {
+			t.Errorf("%d baselines are kept after run %d", kept, run)
+		}
+	}
+}
