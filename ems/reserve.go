@@ -51,7 +51,9 @@ func (r *reserve) batteryPowerW(strategy Strategy, s *Situation, targetJ, leastW
 	if r.idle(s.DemandW, leastW, mostW) {
 		return strategy.BatteryPowerW(s)
 	}
-	const returnS = 5
+	// The bank returns to its reserves in 5 s, or in half the time that it takes to fill. Any
+	// slower, and a small bank would leave each peak to the battery in order to keep its reserve for peaks.
+	returnS := min(5, (s.MaxJ-s.MinJ)/r.ratingW/2)
 	floorJ, ceilingJ := r.keep(s, targetJ, leastW, mostW)
 	batteryW, perS := strategy.BatteryPowerW(s), 1/max(returnS, s.StepS)
 	if planner, ok := strategy.(*mpc); !ok || !planner.foresees() {

@@ -10,11 +10,11 @@ type passive struct{ *Bus }
 //
 // Under a steady load that current decays with τ = (R + ESR)·C. With x = Δt/τ its mean is exact if
 // the capacitor adds θ·Δt/C, where θ = 1/(1 − exp(−x)) − 1/x. That is a half for a short
-// step, and 1 for a long one, so no step can ring.
-func (bus passive) bankOhm() float64 {
+// step, and 1 for a long one, so no step can ring. R is the battery's, or zero while a limit holds the bus still.
+func (bus passive) bankOhm(otherOhm float64) float64 {
 	s := bus.Supercap
 	voltsPerA := s.stepS / s.bank.faradsAt(s.voltageV)
-	x, theta := voltsPerA/(bus.Battery.meanOhm+s.bank.ESROhm), 0.5
+	x, theta := voltsPerA/(otherOhm+s.bank.ESROhm), 0.5
 	if x > 1e-4 {
 		theta = -1/math.Expm1(-x) - 1/x
 	}
@@ -27,7 +27,20 @@ func (bus passive) divide(demandW float64, c *Command, f *Flow) {
 		supercapSide(bus).divide(demandW, c, f)
 		return
 	}
-	b, s, bankOhm, allowed := bus.Battery, bus.Supercap, bus.bankOhm(), bus.allowed(c)
+	s, allowed := bus.Supercap, bus.allowed(c)
+	bankA := bus.flow(demandW, bus.bankOhm(bus.Battery.meanOhm), c, allowed, f)
+	if f.Limit != NoLimit {
+		bankA = bus.flow(demandW, bus.bankOhm(0), c, allowed, f)
+	}
+	// The current is not steady within the step, so it makes more heat than its mean would.
+	s.heatJ += (s.powerAt(bankA) - f.SupercapW) * s.stepS
+	s.Step(bankA)
+	bus.account(f.DemandW, c, allowed, f)
+}
+
+// flow sets f for a bank of that resistance, and returns the bank's current.
+func (bus passive) flow(demandW, bankOhm float64, c *Command, allowed span, f *Flow) (bankA float64) {
+	b, s := bus.Battery, bus.Supercap
 	ohm := b.meanOhm * bankOhm / (b.meanOhm + bankOhm)
 	openV, wantedA := ohm*(b.meanV/b.meanOhm+s.voltageV/bankOhm), c.ImposedA
 	if c.Mode != Imposed {
@@ -47,8 +60,5 @@ func (bus passive) divide(demandW float64, c *Command, f *Flow) {
 	} else if f.UnmetW, f.Limit = demandW-f.BatteryW-f.SupercapW, SupercapVoltage; byBoth == byBattery {
 		f.Limit = b.limitAt(allowed.clamp(math.Copysign(math.Inf(1), wantedA)), c)
 	}
-	// The current is not steady within the step, so it makes more heat than its mean would.
-	s.heatJ += (s.powerAt(bankA) - f.SupercapW) * s.stepS
-	s.Step(bankA)
-	bus.account(demandW, c, allowed, f)
+	return bankA
 }

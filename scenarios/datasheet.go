@@ -75,7 +75,7 @@ func (l *loader) followDataSheet(keys []key) {
 	ownOCV := given("battery.ocv_file") || given("battery.ocv_v") || given("battery.ocv_formula_v")
 	for n, k := range generic.keys() {
 		o := l.origins[k.name]
-		usersOwn := o.source != "" && o.source != genericSource && !slices.Contains(Builtins(), o.source)
+		usersOwn := o.source != "" && o.source != genericSource && !hasOwnCell(o.source)
 		switch {
 		case given(k.name), ownOCV && strings.HasPrefix(k.name, "battery.ocv_"):
 			continue
@@ -91,6 +91,12 @@ func (l *loader) followDataSheet(keys []key) {
 		l.origins[k.name] = origin{genericSource, 0, l.layer}
 		l.pin(k.name)
 	}
+}
+
+// hasOwnCell reports whether a source is a built-in scenario whose limits were chosen for a cell of its own, and not for one from a data sheet.
+func hasOwnCell(source string) bool {
+	text, err := builtins.ReadFile("builtin/" + source + ".toml")
+	return err == nil && (source == Default || !strings.Contains(string(text), "\nchemistry = "))
 }
 
 // scaleToDCIR gives the cell its stated 10 s resistance.

@@ -25,6 +25,12 @@ func (s *Scenario) doubts(p *Plan) (warnings []string) {
 	if b.Ageing.Law != plant.ByCycles && b.Ageing.Law != "" && b.Ageing.LifeCycles > 0 && s.origins["battery.ageing.life_cycles"].layer >= s.origins["battery.ageing.law"].layer {
 		warn("battery.ageing.life_cycles acts on nothing, as the law is %s", b.Ageing.Law)
 	}
+	if law, chemistry := b.Ageing.Law, b.Chemistry; law == plant.LFP && chemistry == GenericNMC || law == plant.NMC && chemistry == GenericLFP {
+		warn("battery.ageing.law is %s, but battery.chemistry is %s", law, chemistry)
+	}
+	if dropV := b.DCIROhm * b.CapacityAh; dropV > b.MinVoltageV {
+		warn("battery.dcir_ohm is %g, so 1C would drop %.3g V in a cell of %g Ah; check that it is in ohms, and not in milliohms", b.DCIROhm, dropV, b.CapacityAh)
+	}
 	if s.Estimator.Method != estimator.None && math.Abs(math.Log(guess.CapacityAh/b.CapacityAh)) > math.Log(3) {
 		warn("estimator.initial.capacity_ah is %g for a %g Ah cell, which can mislead the estimator; a likely value is %.3g", guess.CapacityAh, b.CapacityAh, s.RatedCapacityAh())
 	}

@@ -64,6 +64,7 @@ func (c *checker) checkDetail(p *cycles.Profile) {
 	c.loaded.detail = new(loadDetail)
 	squares, peak := p.Intensity(c.Vehicle)
 	kept := func(stepS float64) (ofSquares, ofPeak float64) {
+		stepS = min(stepS, p.DurationS()) // a longer step averages whole repeats
 		levels := p.Resample(stepS, c.Vehicle)
 		return floats.Dot(levels, levels) * stepS / squares, floats.Norm(levels, math.Inf(1)) / peak
 	}

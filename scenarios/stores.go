@@ -3,6 +3,7 @@ package scenarios
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/hessim/hessim/ems"
@@ -74,8 +75,14 @@ func (c *checker) checkBank() {
 	}
 }
 
-// bankDoubts warns of keys of the whole bank that the modules hide.
+// bankDoubts warns of modules that make no whole strings, and of keys of the whole bank that the modules hide.
 func (s *Scenario) bankDoubts() (warnings []string) {
+	if m := &s.Modules; m.Count > 0 && s.EMS.Strategy != ems.BatteryOnly {
+		if series, strings := m.Module.Wiring(m.Count); series != math.Floor(series) {
+			warnings = append(warnings, fmt.Sprintf("%d modules do not make %g equal strings, so this bank cannot be built, and was simulated with %.4g in each; supercap.modules = %g or %g can be",
+				m.Count, strings, series, math.Floor(series)*strings, math.Ceil(series)*strings))
+		}
+	}
 	for _, leaf := range []string{"capacitance_f", "esr_ohm", "leakage_a", "min_voltage_v", "max_voltage_v", "initial_voltage_v"} {
 		o := s.origins["supercap."+leaf]
 		if s.Modules.Count > 0 && o.layer > s.origins["supercap.modules"].layer && !slices.Contains(Builtins(), o.source) {

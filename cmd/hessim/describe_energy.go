@@ -27,7 +27,7 @@ func consumptionLike(otherWhPerKm float64, whPerKm *float64) string {
 // energyFinding leads a run in which no estimator ran.
 func energyFinding(s *sim.Summary) string {
 	e := &s.Energy
-	text := "The run used " + optionalEnergy(e.UsedJ)
+	text := "The run used " + energy(e.DrawnJ())
 	if e.WhPerKm != nil {
 		text += fmt.Sprintf(" over %s km, or %s", significant(*e.DistanceKm, 3), consumption(e.WhPerKm))
 	}
@@ -72,18 +72,18 @@ func bankVerdict(s *sim.Summary, b *sim.Baseline, strategy ems.Name, unsound str
 		}
 		return "falls by " + energy(-joules)
 	}
-	savedJ, text := *without.UsedJ-*with.UsedJ, "The bank paid for its losses: it saves "
+	savedJ, text := without.DrawnJ()-with.DrawnJ(), "The bank paid for its losses: it saves "
 	if savedJ <= 0 {
 		text = "The bank did not pay for its losses: it adds "
 	}
-	if text += energy(math.Abs(savedJ)); *without.UsedJ > math.Abs(savedJ) {
-		text += fmt.Sprintf(" (%s of the energy used)", percent(new(100*math.Abs(savedJ) / *without.UsedJ)))
+	if text += energy(math.Abs(savedJ)); without.DrawnJ() > math.Abs(savedJ) {
+		text += fmt.Sprintf(" (%s of the energy used)", percent(new(100*math.Abs(savedJ)/without.DrawnJ())))
 	}
 	causes := []string{fmt.Sprintf("It and its converter lose %s", energy(with.SupercapLossJ+with.ConverterLossJ))}
 	if s.System.Bank.Side == plant.Passive {
 		causes[0] = "It loses " + energy(with.SupercapLossJ)
 	}
-	if movedJ := with.DemandJ - without.DemandJ; movedJ > 1e-6*with.ThroughputJ {
+	if movedJ := with.DrawnJ() - with.SettledLossJ - (without.DrawnJ() - without.SettledLossJ) + with.UnmetJ - without.UnmetJ; movedJ > 1e-6*with.ThroughputJ {
 		causes = append(causes, "carrying its mass takes "+energy(movedJ))
 	}
 	causes = append(causes, "the battery's heat "+change(with.BatteryLossJ-without.BatteryLossJ))

@@ -7,11 +7,15 @@ import (
 	"strings"
 
 	"github.com/hessim/hessim/plant"
+	"github.com/hessim/hessim/scenarios"
 	"github.com/hessim/hessim/scenarios/sizing"
 )
 
 func power(watts float64) string {
-	if watts >= 1e3 {
+	if watts >= 999.5e3 {
+		return fmt.Sprintf("%.3g MW", watts/1e6)
+	}
+	if watts >= 999.5 {
 		return fmt.Sprintf("%.3g kW", watts/1e3)
 	}
 	return fmt.Sprintf("%.3g W", watts)
@@ -65,6 +69,10 @@ func sizingVerdict(r *sizing.Result) []string {
 	}
 	if r.BestBank.MeetsDuty && !alone.MeetsDuty {
 		lines = append(lines, fmt.Sprintf("The battery as given leaves %s of a day unmet. With the best bank it meets the load.", energy(3.6e6*alone.UnmetKWh)))
+	}
+	if o, m := &r.BestBank, &s.Modules.Module; o.MeetsDuty && *o.Side == plant.BatterySide && r.Bus == (scenarios.BusLimits{}) {
+		lines = append(lines, fmt.Sprintf("The best bank holds the bus, whose voltage may then be anywhere from %.3g to %.3g V. If your load needs a narrower range, give converter.bus_min_v and converter.bus_max_v.",
+			float64(o.Series)*m.MinVoltageV, float64(o.Series)*m.MaxVoltageV))
 	}
 	for _, o := range r.BySide {
 		if !o.MeetsDuty {

@@ -58,7 +58,7 @@ func optional(format string, x *float64, scale float64) string {
 
 // significant writes x to so many figures, without an exponent.
 func significant(x float64, figures int) string {
-	if x == 0 {
+	if math.Abs(x) < 0.5e-9 {
 		return "0"
 	}
 	return fmt.Sprintf("%.*f", min(max(figures-1-int(math.Floor(math.Log10(math.Abs(x)))), 0), 9), x)

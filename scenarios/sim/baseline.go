@@ -94,7 +94,7 @@ func (s *Summary) compare(b *Baseline, p *scenarios.Plan) {
 			quiet = s
 		}
 		if alone != s && quiet != nil && quiet.Serves(alone) && p.Unsound == "" {
-			s.Supercap.SavedJ = known(*alone.Energy.UsedJ - *quiet.Energy.UsedJ)
+			s.Supercap.SavedJ = known(alone.Energy.DrawnJ() - quiet.Energy.DrawnJ())
 		}
 	}
 }

@@ -56,6 +56,9 @@ type loop struct {
 func newLoop(p *scenarios.Plan, o *Options) (*loop, error) {
 	c, pack := &p.EMS, p.TruePack()
 	bank, converter := p.TrueStores()
+	if c.Strategy == ems.BatteryOnly { // so that a charger does not reach a passive bank either
+		converter.Side = plant.SupercapSide
+	}
 	l := &loop{
 		plan: p, options: o,
 		bus:        plant.NewBus(pack, bank, converter, c.StepS),
@@ -171,6 +174,7 @@ func (l *loop) park(ctx context.Context) {
 			currentA = 0
 		}
 		l.step(currentA)
+		l.tally.chargedSumW -= l.row.DemandW - l.row.UnmetW
 	}
 	l.imposed = imposed
 }

@@ -75,7 +75,7 @@ func (l *loop) energy(ledger plant.Ledger) Energy {
 		TotalLossJ: lossJ, SettledLossJ: lossJ + ledger.BrakedJ + heatOnly.SettleJ(ledger.SupercapReleasedJ),
 		CostJ:       lossJ + ledger.BrakedJ + weighted.WeightOhm*l.tally.squareSumA2/l.stepsPerS + weighted.SettleJ(ledger.SupercapReleasedJ),
 		ThroughputJ: ledger.ThroughputJ, BatteryReleasedJ: ledger.BatteryReleasedJ, SupercapReleasedJ: ledger.SupercapReleasedJ,
-		CoulombicJ: ledger.CoulombicJ, ChangeJ: ledger.ChangeJ, ResidualJ: ledger.ResidualJ(),
+		CoulombicJ: ledger.CoulombicJ, ChangeJ: ledger.ChangeJ, ResidualJ: ledger.ResidualJ(), ChargedJ: l.tally.chargedSumW / l.stepsPerS,
 	}
 	e.BrakedJ, e.UsedJ = known(ledger.BrakedJ), known(ledger.DeliveredJ()-ledger.BrakedJ+e.SettledLossJ)
 	if d := &l.plan.Demand; l.stopReason == "" && d.DistanceKm > 0 {

@@ -83,7 +83,12 @@ type Energy struct {
 	DistanceKm *float64 `json:"distance_km" csv:"2"`
 	// SourceJ is what a source gave, or nil if there is none.
 	SourceJ *float64 `json:"source_j" csv:"4"`
+	// ChargedJ is what a charger put back between trips. DemandJ and UsedJ are net of it.
+	ChargedJ float64 `json:"charged_j" csv:"-"`
 }
+
+// DrawnJ is the energy that the work took, however much of it a charger put back.
+func (e *Energy) DrawnJ() float64 { return *e.UsedJ + e.ChargedJ }
 
 // BatteryUse is how hard the pack worked.
 type BatteryUse struct {

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 	"testing"
+
+	"github.com/hessim/hessim/plant"
 )
 
 // A power load on a cell with a sloping OCV and an RC pair, beside the same circuit in ngspice.
@@ -169,5 +171,34 @@ func TestDataSheetCellHasItsResistance(t *testing.T) {
 				wantWarning(t, s, "generic")
 			}
 		}
+	}
+}
+
+// Recharging between trips adds the same losses to both runs, or nearly.
+func TestParkedTimeLeavesTheBanksSaving(t *testing.T) {
+	t.Parallel()
+	for _, side := range plant.Sides() {
+		spec := "mhev source.max_power_w=0 load.repeat=3 battery.capacity_ah=60 battery.dcir_ohm=0.002 supercap.modules=2 supercap.module.initial_voltage_v=0 converter.side=" + string(side)
+		driven, parked := run(t, plan(t, spec), Options{}), run(t, plan(t, spec+" load.parked_s=600"), Options{})
+		if want, got := *driven.Supercap.SavedJ, *parked.Supercap.SavedJ; parked.Energy.ChargedJ <= 0 || math.Abs(got-want) > 0.1*math.Abs(want)+200 {
+			t.Errorf("%s: the bank saves %.0f J, and %.0f J with a recharge of %.0f J", side, want, got, parked.Energy.ChargedJ)
+		}
+	}
+}
+
+func TestASmallBankBehindAConverterTakesShortPulses(t *testing.T) {
+	t.Parallel()
+	for _, side := range []string{"battery", "supercap"} {
+		s := run(t, plan(t, "pulse load.repeat=40 ems.strategy=lowpass converter.side="+side), Options{})
+		if alone := *s.BatteryOnly.RMSCurrentA; s.Battery.RMSCurrentA > 0.6*alone {
+			t.Errorf("%s: %.3f A RMS, and %.3f A with no bank", side, s.Battery.RMSCurrentA, alone)
+		}
+	}
+}
+
+func TestAPassiveBankDoesNotRingAtTheBatterysLimit(t *testing.T) {
+	s := run(t, plan(t, "pulse load.repeat=2 supercap.capacitance_f=0.001"), Options{})
+	if lowestV := s.Supercap.MinVoltageV; lowestV < 3.2-0.005 || lowestV > 3.21 {
+		t.Errorf("the bank fell to %.3f V, across a battery that is held at 3.2 V", lowestV)
 	}
 }

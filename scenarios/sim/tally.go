@@ -17,6 +17,8 @@ type tally struct {
 	commandedA2, deliveredA2 float64
 	shedA2                   [plant.NumLimits]float64 // their difference, by its cause
 
+	chargedSumW float64 // between trips
+
 	mostRiseK, riseSumK float64
 	fade                plant.FadeGauge
 	stepS, perOneCA     float64

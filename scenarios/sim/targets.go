@@ -45,7 +45,7 @@ func (t *targetScore) judge(s *Summary, mayInject bool, last *estimator.Estimate
 	for k, most := range t.target.Spreads() {
 		p, cause := Parameter(k), "the tones that it chose did not buy it in that time; hessim tune will find a schedule that does, or say what prevents one"
 		if !mayInject {
-			cause = "no tone was allowed, as injection.scale is 0 or there is no second store"
+			cause = "no tone was allowed, as injection.scale is 0, or there is no bank behind a converter to carry one"
 		} else if p == Capacity {
 			cause = "tones hardly show it, as it needs " + parameters[p].needs
 		}

@@ -45,18 +45,16 @@ func worn(p scenarios.Plan, w plant.Wear) *scenarios.Plan {
 func simulateDay(ctx context.Context, p *scenarios.Plan, w plant.Wear) (*day, error) {
 	pack, parallel := &p.Pack, float64(p.Pack.Parallel)
 	gauge, now := plant.NewWearGauge(&pack.Cell, pack.InitialSoC), plant.Stress{SoC: pack.InitialSoC}
-	chargedJ, leastSoC := 0.0, pack.InitialSoC
+	leastSoC := pack.InitialSoC
 	run, err := sim.Run(ctx, worn(*p, w), sim.Options{Baseline: new(sim.Baseline), OnRow: func(r *sim.Row) {
 		now = plant.Stress{SoC: r.Truth.SoC, TemperatureC: r.TemperatureC, RateC: r.BatteryA / parallel / pack.CapacityAh}
 		leastSoC = min(leastSoC, now.SoC)
-		if gauge.Add(now, p.EMS.StepS); p.Demand.Parked(int(r.TimeS/p.EMS.StepS - 0.5)) {
-			chargedJ -= r.BatteryW * p.EMS.StepS
-		}
+		gauge.Add(now, p.EMS.StepS)
 	}})
 	if err != nil {
 		return nil, err
 	}
-	d := &day{run: run, drawnJ: *run.Energy.UsedJ + chargedJ}
+	d := &day{run: run, drawnJ: run.Energy.DrawnJ()}
 	for step := int(math.Round(run.DurationS / p.EMS.StepS)); step < p.Demand.Steps(); step++ {
 		d.unmetJ += p.Demand.At(step) * p.EMS.StepS
 	}

@@ -78,7 +78,7 @@ type build struct {
 func (z *sizer) scenario(b build) *scenarios.Scenario {
 	s := z.base.Clone()
 	if s.Modules.Count, s.Converter.RatingW = b.modules, b.converterW; b.modules == 0 {
-		s.EMS.Strategy = ems.BatteryOnly
+		s.EMS.Strategy, s.Bus = ems.BatteryOnly, scenarios.BusLimits{}
 	} else {
 		wire(s, b)
 	}

@@ -50,6 +50,8 @@ type Result struct {
 	// Unsound says why the result cannot be relied on, or is empty.
 	Unsound string `json:"unsound"`
 
+	// Bus is the limits that were given for a bank that holds the bus.
+	Bus scenarios.BusLimits `json:"-"`
 	// Scenario is the one given, built as recommended.
 	Scenario *scenarios.Scenario `json:"-"`
 }
@@ -101,7 +103,7 @@ func Size(ctx context.Context, s *scenarios.Scenario, e Effort) (*Result, error)
 	r := &Result{
 		Format: sim.FormatVersion, Strategy: z.base.EMS.Strategy, Law: z.base.Battery.Ageing.Law, IllustrativeCosts: append([]string{}, s.IllustrativeCosts()...),
 		Recommended: *z.tried[chosen], BatteryAlone: *z.tried[build{}], BestBank: *z.tried[best], MoreBattery: *z.tried[more], BestBattery: *z.tried[battery],
-		Scenario: z.scenario(chosen), Unsound: z.plan.Unsound,
+		Scenario: z.scenario(chosen), Unsound: z.plan.Unsound, Bus: s.Bus,
 	}
 	if r.Scenario.Estimator.Method = s.Estimator.Method; silent.silent {
 		r.WithoutTones = z.tried[silent]
@@ -139,7 +141,7 @@ func newSizer(s *scenarios.Scenario, e Effort) (z *sizer, notes []string, err er
 	s = z.base
 	if strategy := s.EMS.Strategy; strategy == ems.DP || strategy.Mode() != plant.Hybrid {
 		s.EMS.Strategy, notes = ems.MPC, append(notes, fmt.Sprintf("%s cannot run a bank on the road, so the banks were tried under mpc", strategy))
-	} else if strategy == ems.LowPass {
+	} else if onlyPassive := s.Size.Sides == scenarios.OwnSide && s.Converter.Side == plant.Passive; strategy == ems.LowPass && !onlyPassive {
 		notes = append(notes, "lowpass smooths the current whatever that loses, which is hard on any bank; try ems.strategy = mpc")
 	}
 	if len(s.Spread) > 0 {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/hessim/hessim/plant"
 	"github.com/hessim/hessim/scenarios/sim"
 )
 
@@ -20,9 +21,9 @@ func TestLongStridesAgainstAYearOfDays(t *testing.T) {
 			s := van(append(overrides, "step_s=8", "load.repeat=60", "life.season_ambient_c=[]", "life.working_days=365", "injection.step1.frequencies_hz=[]",
 				"battery.initial_soc=0.9", "load.recharge_soc=0.9")...)
 			z := sizerOf(t, s)
-			strides, _, _ := must(must(z.vehicle(z.scenario(build{modules: 6, converterW: 5e4}))).live(t.Context())).stride(1, 365/yearDays)
+			strides, _, _ := must(must(z.vehicle(z.scenario(z.whole(plant.SupercapSide, 6, 5e4)))).live(t.Context())).stride(1, 365/yearDays)
 
-			daily := z.scenario(build{modules: 6, converterW: 5e4})
+			daily := z.scenario(z.whole(plant.SupercapSide, 6, 5e4))
 			daily.Load.Trips, daily.Load.ParkedS = 365, dayS-60*184
 			got := must(sim.Run(t.Context(), must(daily.Prepare()), sim.Options{Baseline: new(sim.Baseline)}))
 			fade, growth := 1-*got.Estimates.SoH.Truth, got.Battery.FadeIndexPct/100

@@ -75,6 +75,8 @@ func Advise(ctx context.Context, s *scenarios.Scenario, r Request, e Effort) (*T
 		return nil, refuse("estimator.method is none, so tones would buy nothing; set it to joint")
 	case p.EMS.Strategy == ems.BatteryOnly:
 		return nil, refuse("battery-only cannot inject, so there is nothing to tune; choose another ems.strategy")
+	case p.Passive():
+		return nil, refuse("converter.side is none, and a passive bank cannot inject, so there is nothing to tune; set it to supercap or battery")
 	case slices.ContainsFunc(s.Spread, func(r scenarios.Range) bool { return strings.HasPrefix(r.Key, "injection.") }):
 		return nil, refuse("[spread] draws a key of injection, which tune is to choose; take it out")
 	case t.seeds < 2:
