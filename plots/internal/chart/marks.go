@@ -87,7 +87,7 @@ func (p *painter) notes(s *Series) {
 		if at.X+width > p.area.Max.X {
 			at.X -= width + 1.1*p.em()
 		}
-		if at.X > last.X || math.Abs(float64(at.Y-last.Y)) > float64(p.em()) {
+		if label != "" && (at.X > last.X || math.Abs(float64(at.Y-last.Y)) > float64(p.em())) {
 			p.note(label, at.X, at.Y)
 			last = vg.Point{X: at.X + width, Y: at.Y}
 		}
