@@ -141,6 +141,9 @@ func scheduleLines(t *study.Tuning) (lines []string) {
 	if lines != nil && t.Paper != nil && r.InjectionLossJ != nil && t.Paper.InjectionLossJ != nil && *t.Paper.InjectionLossJ > 0 {
 		lines = append(lines, fmt.Sprintf("That is %.1f%% of what the paper's recipe loses.", 100**r.InjectionLossJ / *t.Paper.InjectionLossJ))
 	}
+	if t.LooserSavesPct != nil {
+		lines = append(lines, fmt.Sprintf("Targets that were 5%% looser would save about %.0f%% of that loss.", *t.LooserSavesPct))
+	}
 	if with, without := r.Efficiency, t.NoInjection.Efficiency; lines != nil && with != nil && without != nil {
 		lines = append(lines, fmt.Sprintf("It costs %.2f points of efficiency, from %.2f%% to %.2f%%.", max(100*(*without-*with), 0), 100**without, 100**with))
 	}

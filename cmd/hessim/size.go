@@ -39,7 +39,7 @@ Weigh the best against the battery alone, and against spending its price on more
 			}
 			defer folder.Close()
 			e, done := effort.start(cmd, -1)
-			r, err := sizing.Size(cmd.Context(), s, sizing.Effort{Workers: e.Workers, OnDay: e.OnRun})
+			r, err := sizing.Size(cmd.Context(), s, sizing.Effort{Workers: e.Workers, OnDay: e.OnRun, OnExpect: e.OnExpect})
 			if done(); err != nil {
 				return err
 			}

@@ -27,6 +27,7 @@ func (z *sizer) try(ctx context.Context, builds ...build) error {
 	for k, b := range fresh {
 		group.Go(func() (err error) {
 			options[k], err = z.evaluate(ctx, b)
+			z.expect()
 			return err
 		})
 	}
@@ -35,6 +36,15 @@ func (z *sizer) try(ctx context.Context, builds ...build) error {
 		z.tried[b] = options[k]
 	}
 	return err
+}
+
+// expect follows each build, and says how many days a search of the usual length has left.
+func (z *sizer) expect() {
+	const buildsForASide, batteries, fewestLeft = 24, 10, 4
+	builds := z.builds.Add(1)
+	if left := max(int64(buildsForASide*len(z.sides)+batteries)-builds, fewestLeft); z.onExpect != nil {
+		z.onExpect(int(left * z.days.Load() / builds))
+	}
 }
 
 // banks lists the builds tried that have a bank and the scenario's tones, by side and then by size.

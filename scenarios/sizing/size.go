@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"slices"
 	"strconv"
+	"sync/atomic"
 
 	"github.com/hessim/hessim/ems"
 	"github.com/hessim/hessim/estimator"
@@ -61,6 +62,8 @@ type Effort struct {
 	Workers int
 	// OnDay is called after each day that is simulated, from any goroutine.
 	OnDay func()
+	// OnExpect is told about how many days are left, whenever the search has a new idea of that.
+	OnExpect func(days int)
 }
 
 // sizer holds one call of Size.
@@ -70,8 +73,11 @@ type sizer struct {
 	batteryKWh float64
 	workers    int
 	onDay      func()
-	tried      map[build]*Option
-	sides      []plant.Side
+	onExpect   func(days int)
+	// days have been simulated so far, for so many builds.
+	days, builds atomic.Int64
+	tried        map[build]*Option
+	sides        []plant.Side
 }
 
 // Size searches the converter's side and rating, and the number of modules, for the least cost, and weighs
@@ -134,9 +140,11 @@ func Size(ctx context.Context, s *scenarios.Scenario, e Effort) (*Result, error)
 
 // newSizer makes the scenario one that can be sized, and says what that changed.
 func newSizer(s *scenarios.Scenario, e Effort) (z *sizer, notes []string, err error) {
-	z = &sizer{base: s.Clone(), workers: cmp.Or(e.Workers, runtime.GOMAXPROCS(0)), onDay: e.OnDay, tried: map[build]*Option{}}
-	if z.onDay == nil {
-		z.onDay = func() {}
+	z = &sizer{base: s.Clone(), workers: cmp.Or(e.Workers, runtime.GOMAXPROCS(0)), onExpect: e.OnExpect, tried: map[build]*Option{}}
+	z.onDay = func() {
+		if z.days.Add(1); e.OnDay != nil {
+			e.OnDay()
+		}
 	}
 	s = z.base
 	if strategy := s.EMS.Strategy; strategy == ems.DP || strategy.Mode() != plant.Hybrid {

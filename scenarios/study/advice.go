@@ -24,6 +24,7 @@ func (t *tuner) report(chosen choice) *Tuning {
 		LossSharePct: lossSharePct(&chosen), Front: []Option{}, Missed: []Miss{}, Spread: []string{}, Nearby: []Nearby{},
 	}
 	met := t.judge(r, &chosen)
+	r.LooserSavesPct = t.savingPct(&chosen, met)
 	r.Warnings = slices.Concat([]string{}, t.warnings, chosen.runs[0].Warnings, t.doubts(r, &chosen, met))
 	for k := range t.front {
 		r.Front = append(r.Front, t.option("front", &t.front[k]))
@@ -125,10 +126,15 @@ func (t *tuner) measuredOption(kind string, c *choice) Option {
 }
 
 func (t *tuner) option(kind string, f *search.Trial) Option {
-	means := sumUp(f.Runs).Mean
+	means, expected := sumUp(f.Runs).Mean, f.Expected
+	for m, forecast := range expected {
+		if search.FollowsSigmas(t.plan) && forecast < search.Unknown { // sigmas differ far less than errors do
+			expected[m] = t.calibration.line(m).errorAt(forecast)
+		}
+	}
 	o := Option{
 		Kind: kind, InjectionLossJ: means.InjectionLossJ, Efficiency: means.Efficiency, SampleS: float64(t.plan.SampleSteps) * t.plan.EMS.StepS,
-		Score: search.Score(f.Expected, t.frontAims()), ExpectedPct: percents(f.Expected), BoundPct: percents(f.Bound),
+		Score: search.Score(expected, t.frontAims()), ExpectedPct: percents(expected), BoundPct: percents(f.Bound),
 	}
 	for n, w := range f.Schedule.Steps {
 		tones := Tones{StartS: w.StartS, FrequenciesHz: []float64{}, AmplitudesC: []float64{}}

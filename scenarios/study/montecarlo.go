@@ -16,6 +16,8 @@ type Effort struct {
 	Workers int
 	// OnRun is called after each run, from any goroutine.
 	OnRun func()
+	// OnExpect is told about how many runs are left, whenever a search has a new idea of that.
+	OnExpect func(runs int)
 }
 
 func (e Effort) workers() int {

@@ -21,11 +21,12 @@ type sampler struct {
 	ctx    context.Context
 	effort Effort
 	plan   *scenarios.Plan
-	seeds  int // of a confirmation
+	// A confirmation has so many seeds. One that is close may double, up to mostSeeds.
+	seeds, mostSeeds int
 
-	confirmations int
-	sampled       map[string]choice
-	err           error
+	blocks  int // of seeds, that are used up
+	sampled map[string]choice
+	err     error
 }
 
 // choice is a schedule and its measured errors.
@@ -57,9 +58,11 @@ func (s *sampler) sample(f search.Trial) choice {
 const lossSeeds = 24
 
 // confirm measures a schedule on seeds that nothing has used.
-func (s *sampler) confirm(f search.Trial) choice {
-	s.confirmations++
-	return s.measure(f, s.plan, s.plan.Seed+(1+s.confirmations)*seedBlock, s.seeds, lossSeeds)
+func (s *sampler) confirm(f search.Trial) choice { return s.fresh(f, s.seeds, lossSeeds) }
+
+func (s *sampler) fresh(f search.Trial, seeds, baselines int) choice {
+	s.blocks++
+	return s.measure(f, s.plan, s.plan.Seed+(1+s.blocks)*seedBlock, seeds, baselines)
 }
 
 // extend doubles a confirmation's seeds.

@@ -3,47 +3,13 @@ package study
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hessim/hessim/scenarios/study/internal/measure"
 	"github.com/hessim/hessim/scenarios/study/internal/search"
 )
 
-const (
-	// The search aims this factor inside a target: two standard errors of an RMS over
-	// checkSeeds, and a little more. A user's own check of that size should then pass too.
-	aimMargin, checkSeeds = 1.12, 200
-	maxRounds             = 5
-)
-
-// calibration is how far the forecast is out, from the confirmations so far.
-type calibration struct {
-	// The weighted sum of ln(measured/expected), and the last confidence limit over its RMS.
-	logRatio, reach measure.Values
-	weight          float64
-}
-
-// add counts a confirmation as much as all those before it, whose schedules were less like the answer.
-func (k *calibration) add(c *choice) {
-	k.weight = k.weight/2 + 1
-	for m, rms := range c.rms {
-		ratio := rms / c.Expected[m]
-		if k.reach[m] = c.upper[m] / rms; c.upper[m] >= search.Unknown {
-			ratio, k.reach[m] = 2*max(min(ratio, 2), 1), aimMargin
-		}
-		k.logRatio[m] = k.logRatio[m]/2 + math.Log(max(ratio, 1e-3))
-	}
-}
-
-// aims is the forecasts at which the targets would be met: with the usual margin, or barely.
-func (k *calibration) aims(targets measure.Values, barely bool) (aims measure.Values) {
-	for m, target := range targets {
-		margin := max(1.02*k.reach[m], aimMargin)
-		if barely && k.reach[m] > 0 {
-			margin = 1.02 * k.reach[m]
-		}
-		aims[m] = target / margin / math.Exp(k.logRatio[m]/max(k.weight, 1))
-	}
-	return aims
-}
+const maxRounds = 5
 
 // unaided confirms that the load alone meets the active targets, if that looks at all likely.
 func (t *tuner) unaided() (c choice, meets bool) {
@@ -59,18 +25,64 @@ func (t *tuner) unaided() (c choice, meets bool) {
 	return c, c.meets(t.active)
 }
 
+func (t *tuner) newCalibration() calibration {
+	if t.plan.Draws() {
+		return calibration{margin: drawnMargin, mostSeeds: t.mostSeeds}
+	}
+	return calibration{margin: aimMargin, mostSeeds: t.mostSeeds}
+}
+
+// calibrationSeeds is how many each stage of calibrate runs.
+func (t *tuner) calibrationSeeds() []int {
+	if !t.plan.Draws() {
+		return nil
+	}
+	return []int{(2*t.seeds + 2) / 3, 3 * t.seeds}
+}
+
+// calibrate is for a spread, where a few draws can put the forecast far out. The error is then nearly flat in the
+// loss, so one percent of doubt in it costs three or more of loss. It settles the shape first, and then measures
+// on ever more seeds as it nears the answer. It returns the trials to go on from.
+func (t *tuner) calibrate(from []search.Trial, k *calibration) []search.Trial {
+	if search.FollowsSigmas(t.plan) {
+		k.measured = append(k.measured, t.sample(t.None))
+	}
+	f, _ := t.Cheapest(from, k.aims(t.active, false), false)
+	k.measured = append(k.measured, t.sample(f))
+	f, _ = t.propose(from, k, false)
+	f, reachable := t.propose([]search.Trial{t.Reshaped(f, k.aims(t.active, false))}, k, false)
+	if !reachable { // another shape may be
+		return append(from, f)
+	}
+	stages := t.calibrationSeeds()
+	for n, seeds := range stages {
+		t.expect(sum(stages[n:]) + t.seeds)
+		k.measured = append(k.measured, t.fresh(f, seeds, 0))
+		if f, reachable = t.propose([]search.Trial{f}, k, false); !reachable {
+			return append(from, f)
+		}
+	}
+	return []search.Trial{f}
+}
+
+func sum(counts []int) (total int) {
+	for _, n := range counts {
+		total += n
+	}
+	return total
+}
+
 // size returns the cheapest confirmed schedule that meets the active targets, or else the nearest.
 // It keeps a schedule on each side of the answer, so an aim that moved too far is always brought back.
 func (t *tuner) size(from []search.Trial) (best choice) {
-	var k calibration
-	if t.plan.Draws() { // a few draws can put the forecast far out
-		first, _ := t.Cheapest(from, k.aims(t.active, false), false)
-		k.add(new(t.sample(first)))
-		k.reach = measure.Values{} // which is that of fewer seeds
+	t.calibration = t.newCalibration()
+	k, drawn := &t.calibration, t.plan.Draws()
+	if drawn {
+		from = t.calibrate(from, k)
 	}
 	shortJ, met := 0.0, false // the most loss that failed, below the best
 	for round := 0; round < maxRounds && t.failure() == nil; round++ {
-		f, reachable := t.propose(from, &k, round == 0 || round == 1 && !t.plan.Draws())
+		f, reachable := t.propose(from, k, round < 2 && !drawn)
 		const apart = 1.3
 		switch {
 		case met && (f.BudgetJ > best.BudgetJ/apart || best.BudgetJ < apart*apart*shortJ || f.BudgetJ == 0):
@@ -82,8 +94,10 @@ func (t *tuner) size(from []search.Trial) (best choice) {
 				return best
 			}
 		}
+		t.expect(t.seeds)
 		c := t.confirm(f)
-		if !c.meets(t.active) && search.Score(c.rms, t.active) < 0.97 && t.plan.Draws() { // more seeds cost less than more tones
+		for !c.meets(t.active) && search.Score(c.rms, t.active) < 0.97 && 2*len(c.runs) <= t.mostSeeds { // more seeds cost less than more tones
+			t.expect(len(c.runs))
 			c = t.extend(c)
 		}
 		if c.meets(t.active) {
@@ -95,9 +109,32 @@ func (t *tuner) size(from []search.Trial) (best choice) {
 			break
 		}
 		from = append(from, f)
-		k.add(&c)
+		k.measured = append(k.measured, c)
 	}
 	return best
+}
+
+// looser is the share by which the targets are loosened, to show what their last part costs.
+const looser = 0.05
+
+// savingPct is the share of a schedule's loss that looser targets would save, by the calibrated forecast, or nil.
+func (t *tuner) savingPct(chosen *choice, met measure.Values) *float64 {
+	if chosen.BudgetJ == 0 || met == (measure.Values{}) || len(t.calibration.measured) == 0 {
+		return nil
+	}
+	lossJ := func(times float64) float64 {
+		targets := met
+		floats.Scale(times, targets[:])
+		f, meets := t.Cheapest([]search.Trial{chosen.Trial}, t.calibration.aims(targets, false), false)
+		if lossJ := sumUp(f.Runs).Mean.InjectionLossJ; meets && lossJ != nil {
+			return *lossJ
+		}
+		return math.NaN()
+	}
+	if pct := 100 * (1 - lossJ(1+looser)/lossJ(1)); pct >= 0 {
+		return new(min(pct, 100))
+	}
+	return nil
 }
 
 // propose keeps the usual margin unless that doubles the loss, as it does where the errors hardly depend on the tones.

@@ -41,6 +41,8 @@ type tuner struct {
 	active measure.Values
 	missed [measure.Count]miss
 	front  []search.Trial
+	// calibration is that of the latest targets to be sized for.
+	calibration calibration
 	// failedUnaided is the targets that were last tried with no tones.
 	failedUnaided measure.Values
 }
@@ -70,6 +72,12 @@ func Advise(ctx context.Context, s *scenarios.Scenario, r Request, e Effort) (*T
 		return nil, err
 	}
 	t.sampler = sampler{ctx: ctx, effort: e, plan: p, seeds: cmp.Or(r.Seeds, usualSeeds(p))}
+	if t.mostSeeds = t.seeds; p.Draws() {
+		t.mostSeeds *= 2
+	}
+	for r.Seeds == 0 && p.Draws() && 2*t.mostSeeds <= runsIn(mostConfirmingS, p, 0, 2000) {
+		t.mostSeeds *= 2
+	}
 	switch {
 	case s.Estimator.Method == estimator.None:
 		return nil, refuse("estimator.method is none, so tones would buy nothing; set it to joint")
@@ -84,11 +92,16 @@ func Advise(ctx context.Context, s *scenarios.Scenario, r Request, e Effort) (*T
 	}
 	// A small confirmation asks for a quick answer.
 	runs := runsIn(30, p, 60, max(20*t.seeds, 300))
+	t.expect(runs + sum(t.calibrationSeeds()) + t.seeds)
 	if t.Searcher, err = search.New(ctx, p, search.Allowance{Runs: runs, Workers: e.workers(), OnRun: e.ran}); err != nil {
 		return nil, err
 	}
 	if t.OpeningJ == 0 {
 		return nil, refuse("no tone sounds during this run, so there is nothing to tune; give a step frequencies_hz and a duration_s")
+	}
+	if search.FollowsSigmas(p) && t.failure() == nil {
+		none := t.sample(t.None)
+		t.Anchor(none.reported())
 	}
 	chosen := t.meetTargets()
 	if err := t.failure(); err != nil {
@@ -101,12 +114,22 @@ func Advise(ctx context.Context, s *scenarios.Scenario, r Request, e Effort) (*T
 	return result, nil
 }
 
+// mostConfirmingS is the time of one core that a close decision may take, unless the number of seeds is given.
+const mostConfirmingS = 120
+
 func usualSeeds(p *scenarios.Plan) int {
 	const most = 1000
 	if seeds := runsIn(7.5, p, 16, most); seeds < most/2 {
 		return seeds
 	}
 	return most
+}
+
+// expect says that so many runs are left before the report, which takes about 20 s of one core more.
+func (t *tuner) expect(runs int) {
+	if t.effort.OnExpect != nil {
+		t.effort.OnExpect(runs + runsIn(20, t.plan, 30, 12*checkSeeds))
+	}
 }
 
 func (t *tuner) failure() error { return cmp.Or(t.Err(), t.err) }
@@ -143,7 +166,7 @@ func (t *tuner) meetTargets() choice {
 			c, free = t.unaided()
 		}
 		if !free || t.HasTime() { // without tones, the front is only for show
-			t.front = t.Front(new(calibration).aims(t.active, false))
+			t.front = t.Front(new(t.newCalibration()).aims(t.active, false))
 		}
 		if free {
 			return c

@@ -23,6 +23,8 @@ type Tuning struct {
 	Missed     []Miss   `json:"missed"`
 	// LossSharePct is the injection loss over the energy delivered: to the load, or on a charger to the cell.
 	LossSharePct *float64 `json:"loss_share_pct"`
+	// LooserSavesPct is the share of the injection loss that targets 5% looser would save, by the forecast.
+	LooserSavesPct *float64 `json:"looser_saves_pct"`
 	// Spread is the keys that were drawn. With none, the answer is tried Nearby, and Held says whether it stood.
 	Spread []string `json:"spread"`
 	Nearby []Nearby `json:"nearby"`

@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -69,4 +70,20 @@ func TestLongTuneRepeatsForACellThatAges(t *testing.T) {
 		t.Errorf("%s, every %g s: %+v", got.Outcome, got.Recommended.RepeatEveryS, got.Missed)
 	}
 	t.Logf("every %g s, for %g J", got.Recommended.RepeatEveryS, *got.Recommended.InjectionLossJ)
+}
+
+// Far-apart seeds share no run. The target is then checked as a user would.
+func TestLongTuneOnARealisticCell(t *testing.T) {
+	var lossesJ []float64
+	for _, seed := range []string{"seed=1000", "seed=2000"} {
+		got := advise(Request{Targets: Targets{sim.Rs: 3}}, "field", seed)
+		rs := *must(MonteCarlo(t.Context(), must(got.Scenario.Prepare()), checkSeeds, Effort{})).Rs.RMSPct
+		lossesJ = append(lossesJ, *got.Recommended.InjectionLossJ)
+		if t.Logf("%.1f J, for %.2f%%", lossesJ, rs); got.Outcome != Met || rs > 3 || *got.LooserSavesPct <= 0 {
+			t.Errorf("%s: %s, and looser targets save %g%%", seed, got.Outcome, *got.LooserSavesPct)
+		}
+	}
+	if slices.Max(lossesJ) > min(45, 1.5*slices.Min(lossesJ)) {
+		t.Errorf("%.1f J", lossesJ)
+	}
 }

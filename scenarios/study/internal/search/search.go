@@ -125,8 +125,11 @@ func (s *Searcher) HasTime() bool { return s.trials > 60 }
 
 // fineness is how closely there is time to place an edge.
 func (s *Searcher) fineness() float64 {
-	if s.trials > 1000 {
+	switch {
+	case s.trials > 1000:
 		return 1.02
+	case s.HasTime():
+		return 1.05
 	}
 	return 1.2
 }
@@ -222,6 +225,18 @@ func (s *Searcher) Knee(front []Trial, aims measure.Values) Trial {
 		}
 	}
 	return best
+}
+
+// Reshaped returns the best shape for a trial's budget, or the trial itself if that is not inside the limits.
+func (s *Searcher) Reshaped(t Trial, aims measure.Values) Trial {
+	const fewestTrials = 40
+	if t.shape == nil {
+		return t
+	}
+	if best := s.bestAt(t.BudgetJ, append(s.openings(), t.shape), aims, max(s.trials/3, fewestTrials)); best.Inside() {
+		return best
+	}
+	return t
 }
 
 // Cheapest returns the least injection that meets the aims, or else the most accurate that it

@@ -3,7 +3,7 @@
 // A trial runs a few of the scenario's draws with the sensors' noise all but turned off. What
 // error is left is bias, and the part that noise would add comes from the Cramér–Rao bound.
 // No search can then fit one seed's luck. The forecast is only a guide: package study measures
-// each answer with the noise on, and moves the aims by what it finds.
+// each answer with the noise on, and moves the aims by what it finds. For real cells, see [FollowsSigmas].
 package search
 
 import (
@@ -80,6 +80,9 @@ func New(ctx context.Context, p *scenarios.Plan, a Allowance) (*Searcher, error)
 		draws = 2 * min(max((a.Runs+150)/300, 2), 8)
 	}
 	s.trials = a.Runs / draws
+	if FollowsSigmas(p) { // which differ little between draws, and are smooth enough to need fewer trials
+		draws, s.trials = 4, a.Runs/8
+	}
 	for k := range draws {
 		seeded := *p
 		seeded.Seed += k
@@ -96,6 +99,13 @@ func New(ctx context.Context, p *scenarios.Plan, a Allowance) (*Searcher, error)
 	}
 	return s, s.Err()
 }
+
+// FollowsSigmas reports whether the forecast is the estimator's own sigmas, scaled to the errors with no tones.
+// It is where each seed is another real cell: a search would fit the luck of the few that it can try, and a sigma has no luck in it.
+func FollowsSigmas(p *scenarios.Plan) bool { return p.Draws() && p.Estimator.Model.ErrorV > 0 }
+
+// Anchor sets the errors with no tones to those that were measured. Call it before any other trial.
+func (s *Searcher) Anchor(errors measure.Values) { s.None.Expected = errors }
 
 func hushed(p scenarios.Plan) *scenarios.Plan {
 	p.Pack, p.Misfit = p.TruePack(), plant.Misfit{}
@@ -204,10 +214,8 @@ func (s *Searcher) forecast(t *Trial, m measure.Measure) {
 	}
 	t.Bias[m], t.Bound[m] = math.Sqrt(biasSquares/n), math.Sqrt(boundSquares/n)
 	t.Expected[m] = max(math.Sqrt((biasSquares+noiseSquares)/n), 1e-6)
-	// A search can fit the biases of a few real cells. The sigma of a filter that allows for such cells
-	// has no luck in it, so it gets an equal say in how much better than none a schedule is.
-	if none := &s.None; s.plan.Estimator.Model.ErrorV > 0 && n > 1 && none.Runs != nil && none.Expected[m] < Unknown {
-		t.Expected[m] = math.Sqrt(t.Expected[m] * none.Expected[m] * t.sigma[m] / none.sigma[m])
+	if none := &s.None; FollowsSigmas(s.plan) && none.Runs != nil && none.Expected[m] < Unknown && none.sigma[m] > 0 {
+		t.Expected[m] = none.Expected[m] * t.sigma[m] / none.sigma[m]
 	}
 	if !(t.Expected[m] < Unknown) {
 		t.Expected[m] = Unknown
