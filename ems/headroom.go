@@ -24,6 +24,8 @@ type headroom struct {
 	demandA float64
 	varied  bool
 	hybrid  bool
+	// The mean square of the current without its tones: lately, and over all the steps so far or a long time.
+	recentA2, usualA2, steps float64
 }
 
 // follow takes a step's demand, and the current without its tones. The flow is nil on a cycler or a charger.
@@ -32,6 +34,10 @@ func (h *headroom) follow(demandA, baseA float64, last *plant.Flow) {
 	const memoryS = 60
 	fade := h.c.StepS / (h.c.StepS + memoryS)
 	h.leastA, h.mostA = min(h.leastA+fade*(baseA-h.leastA), baseA), max(h.mostA+fade*(baseA-h.mostA), baseA)
+	const recentS, usualS = 30, 1500
+	h.steps++
+	h.recentA2 += (baseA*baseA - h.recentA2) * h.c.StepS / (h.c.StepS + recentS)
+	h.usualA2 += (baseA*baseA - h.usualA2) * max(h.c.StepS/(h.c.StepS+usualS), 1/h.steps)
 	if h.hybrid, h.converterW = last != nil, h.converterW*(1-fade); h.hybrid && last.InjectionA == 0 {
 		throughW := last.SupercapW
 		if h.c.Converter.Side == plant.BatterySide {
@@ -41,21 +47,31 @@ func (h *headroom) follow(demandA, baseA float64, last *plant.Flow) {
 	}
 }
 
-// steady reports whether the load so far is one current, and more than an idle draw.
+// steady reports whether the load so far is one current, and more than an idle draw or the wait before a drive.
 func (h *headroom) steady() bool {
-	return !h.varied && math.Abs(h.demandA) > h.c.Battery.CapacityAh*float64(h.c.Battery.Parallel)/20
+	const leastS = 30
+	return !h.varied && (!h.hybrid || h.steps*h.c.StepS > leastS) && math.Abs(h.demandA) > h.c.Battery.CapacityAh*float64(h.c.Battery.Parallel)/20
+}
+
+// loadRatio is the recent mean square current over the usual one. Both count a light load of C/4 as well, as any less is as good as none.
+func (h *headroom) loadRatio() float64 {
+	lightA := h.c.Battery.CapacityAh * float64(h.c.Battery.Parallel) / 4
+	return (h.recentA2 + lightA*lightA) / (h.usualA2 + lightA*lightA)
 }
 
 // shop offers each tone of an outlook at the largest amplitude that fits.
 func (h *headroom) shop(o *estimator.Outlook, now *limits, horizonS float64) *shop {
 	b := &h.c.Battery
 	s := &shop{outlook: o, horizonS: horizonS}
+	if h.steady() {
+		s.steadyA = math.Abs(h.demandA) / float64(b.Parallel)
+	}
 	s.lossW = func(hz, amplitudeA float64) float64 {
 		return h.lossW(hz, math.Abs(amplitudeA)*float64(b.Parallel), now)
 	}
 	for tone, hz := range o.FrequenciesHz {
 		if amplitudeA := h.largestA(hz, o.ImpedanceOhm[tone], slices.Max(o.ImpedanceOhm[:]), now); math.Abs(amplitudeA) > b.CapacityAh/1000 {
-			s.largestA[tone] = amplitudeA
+			s.largestA[tone] = math.Copysign(min(math.Abs(amplitudeA), o.EfficientA()), amplitudeA)
 		}
 	}
 	return s

@@ -65,7 +65,8 @@ type buyer struct {
 	nextS      float64 // of the next decision
 	lookedS    float64 // of the last
 	soundsTill float64
-	scouted    int // bursts
+	scouted    int  // bursts
+	rough      bool // as the last outlook was
 	wants      [len(estimator.Spreads{})]want
 }
 
@@ -99,8 +100,12 @@ func (b *buyer) decide(nowS float64, e *estimator.Estimate, now *limits) (next b
 	}
 	hz := tonesFor(e.TauS.Mean, b.sampleS)
 	outlook := b.belief().Outlook(e, &hz, b.sampleS)
+	b.rough = outlook.Rough()
 	shop, leftS := b.room.shop(&outlook, now, b.horizonS()), dueS-nowS-reserveShare*withinS
 	allowedS, margin := leftS, timeMargin
+	if outlook.Rough() {
+		allowedS, margin = leftS/roughMargin, roughMargin
+	}
 	if dueS > withinS && leftS < 0 { // drift undoes a target slowly, so the repair need not be the quickest
 		allowedS = withinS / 4
 	}
@@ -108,18 +113,15 @@ func (b *buyer) decide(nowS float64, e *estimator.Estimate, now *limits) (next b
 	// Rs alone is worth knowing the pair for only if it cannot be had without. A real cell's pair stays vague.
 	hampered := plan.durationS() == 0 || plan.bursts[1].durationS > 0 || plan.durationS() > leftS/2 && leftS > 0
 	if outlook.Rough() {
-		hampered = hampered && b.scouted < 2
+		hampered = hampered && b.scouted < 2 && max(spreads[rt], spreads[tau]) > vagueSpread
 	} else if b.scouted >= 2 { // left half done, it might have to be finished at the last moment
 		hampered = true
 	}
 	if vague && (aims[rt]+aims[tau] > 0 || hampered) {
-		return b.scout(nowS, shop, min(2*e.TauS.Mean, leftS/20))
+		return b.scout(nowS, shop, min(e.TauS.Mean, leftS/20))
 	}
 	if plan.durationS() == 0 {
 		plan = shop.nearest(aims)
-	}
-	if outlook.Rough() {
-		margin = roughMargin
 	}
 	slackS := leftS - margin*plan.durationS()
 	if plan.durationS() == 0 {
@@ -161,7 +163,7 @@ func (b *buyer) scout(nowS float64, s *shop, pauseS float64) burst {
 // vague reports whether the pair is too little known to plan on. A filter discounts every
 // sample until it is known, so that holds up Rs as well.
 func (b *buyer) vague(aims, spreads *estimator.Spreads) bool {
-	const mostBursts = 10
+	const mostBursts = 20
 	limit := vagueSpread
 	if b.scouted > 0 {
 		limit = scoutedSpread
@@ -172,16 +174,31 @@ func (b *buyer) vague(aims, spreads *estimator.Spreads) bool {
 // Places in [estimator.Spreads].
 const rt, tau, capacity = 1, 2, 3
 
+// aim is the sigma that tones work towards for one target, and the one at which they start again.
+//
+// On a real cell a heavy load both undoes what is known and drowns a tone. So there the sigma is
+// kept near its aim while the load is light, and may rise a little past the target while it is heavy.
+func (b *buyer) aim(k int) (aim, undoneAt float64) {
+	target := b.targets[k]
+	if aim = aimShares[k] * target; !b.rough || !b.room.varied || k == capacity {
+		return aim, aim + undoneShare*(target-aim)
+	}
+	const most, slack, perLoad = 1.05, 1.03, 0.12
+	aim = min(aim*math.Pow(max(b.room.loadRatio(), 1), perLoad), most*target)
+	return aim, slack * aim
+}
+
 // review brings the wants up to date, and returns what the tones must reach and the earliest deadline.
 func (b *buyer) review(nowS float64, spreads *estimator.Spreads, sounded bool) (aims estimator.Spreads, dueS float64) {
 	dueS = math.Inf(1)
 	for k, target := range b.targets {
-		w, spread, aim := &b.wants[k], spreads[k], aimShares[k]*target
 		if target == 0 {
 			continue
 		}
+		w, spread := &b.wants[k], spreads[k]
+		aim, undoneAt := b.aim(k)
 		w.followLoad(nowS, 1/(spread*spread), sounded, b.c.Injection.Target.WithinS)
-		switch undone := spread > aim+undoneShare*(target-aim); {
+		switch undone := spread > undoneAt; {
 		case spread <= 1.01*aim, sounded && spread <= 1.02*aim: // near enough not to be worth another burst
 			w.open, w.spentS, w.restS = false, 0, 0
 		case !w.open && undone && k == capacity: // which only the load shows cheaply

@@ -55,11 +55,12 @@ type shop struct {
 	largestA [estimator.OutlookTones]float64
 	lossW    func(hz, amplitudeA float64) float64
 	horizonS float64
+	// steadyA is one cell's current, if the load is one steady current.
+	steadyA float64
 }
 
 // plan gives up on each aim that tones cannot reach within the horizon, the hardest first.
-// Of the plans that would be done in leftS it returns the least in loss times length, since
-// a shorter plan starts later and leaves more to the load. With none, it returns the quickest.
+// Of the plans that would be done in leftS it returns the one of least cost. With none, it returns the quickest.
 func (s *shop) plan(aims estimator.Spreads, leftS float64) basket {
 	least := s.outlook.Least(&s.largestA, s.horizonS)
 	for aims != (estimator.Spreads{}) {
@@ -77,6 +78,15 @@ func (s *shop) plan(aims estimator.Spreads, leftS float64) basket {
 		aims[hardest] = 0
 	}
 	return basket{}
+}
+
+// cost ranks the plans that would be done in time. On a trusted model it is loss times length, since a shorter plan
+// starts later and leaves more to the load. A real cell drifts, and its load teaches little, so there it is the loss.
+func (s *shop) cost(p *basket) float64 {
+	if s.outlook.Rough() {
+		return p.lossJ
+	}
+	return p.lossJ * p.durationS()
 }
 
 // nearest is for aims that are out of reach: the most that a short plan can do towards the first
@@ -101,7 +111,7 @@ func (s *shop) search(aims estimator.Spreads, leftS float64) (best basket) {
 	const coarse, fine = 1.6, 1.1
 	lateS := func(p *basket) float64 { return max(p.durationS()-leftS, 0) }
 	beaten := func(p *basket) bool {
-		return best.durationS() > 0 && cmp.Or(cmp.Compare(lateS(p), lateS(&best)), cmp.Compare(p.lossJ*p.durationS(), best.lossJ*best.durationS())) >= 0
+		return best.durationS() > 0 && cmp.Or(cmp.Compare(lateS(p), lateS(&best)), cmp.Compare(s.cost(p), s.cost(&best))) >= 0
 	}
 	// try reports whether the slow tones complete a plan, and whether more of them could still win.
 	try := func(slow []int, share, lengthS float64) (completes, open bool) {
@@ -125,7 +135,7 @@ func (s *shop) search(aims estimator.Spreads, leftS float64) (best basket) {
 		return completes, true
 	}
 	// A filter that distrusts a real cell under load learns little more from a strong tone than from a weak one.
-	for _, share := range [...]float64{1, 0.5, 0.25} {
+	for _, share := range [...]float64{1, 0.7, 0.5, 0.35, 0.25, 0.17} {
 		try(nil, share, 0)
 		for _, slow := range slowChoices {
 			for lengthS, open, refined := 1.0, true, 0; open; lengthS *= coarse {
@@ -145,18 +155,20 @@ func (s *shop) search(aims estimator.Spreads, leftS float64) (best basket) {
 	return best
 }
 
-// scout returns a burst that makes vague estimates good enough to plan on: a moment of the
-// fastest tone, and then periods about the pair's corner, each stronger than the last.
+// scout returns a burst that makes vague estimates good enough to plan on. The fastest tone takes turns with a period
+// at the pair's corner, each stronger than the last, since a filter cannot place the pair while Rs is vague, nor Rs before the pair.
 func (s *shop) scout(before int) burst {
-	const corner, fastS = 3, 5
+	const corner, fastS = 4, 5
 	tone, share, lengthS := corner, min(0.3*math.Pow(1.3, float64(before-1)), 1), 0.0
-	if before == 0 {
-		tone, share, lengthS = 0, 1, fastS
+	if before%2 == 0 {
+		tone, share, lengthS = 0, 1, fastS*min(float64(before+1), 2)
 	}
 	hz := s.outlook.FrequenciesHz[tone]
 	if s.largestA[tone] == 0 {
 		return burst{}
 	}
+	// A steady current hides the pair behind its own drop, unless the tone is as large.
+	share = max(share, min(s.steadyA/math.Abs(s.largestA[tone]), 1))
 	return burst{hz, share * s.largestA[tone], max(math.Round(lengthS*hz), 1) / hz}
 }
 

@@ -124,6 +124,14 @@ func (o *Outlook) hearing(tone int, amplitudeA, durationS float64) (variance flo
 	return densityV2S / (toneA2 * durationS), grown
 }
 
+// EfficientA is the largest amplitude that is worth its loss. A real cell's model is off by a share of the whole
+// current, so once the tone's own share outweighs the other errors, more of it teaches hardly any faster. This keeps
+// the tone's share at half of the rest. It is +Inf for a model that is trusted.
+func (o *Outlook) EfficientA() float64 {
+	n := &o.noise
+	return math.Sqrt(n.LoadA2 + (n.WhiteV2*o.sampleS+n.SharedV2S)/n.SharedPerA2)
+}
+
 // Hear adds one of the tones to the forecast.
 func (o *Outlook) Hear(tone int, amplitudeA, durationS float64) {
 	variance, grown := o.hearing(tone, amplitudeA, durationS)

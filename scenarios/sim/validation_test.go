@@ -154,3 +154,32 @@ func TestLongAgeingIsTracked(t *testing.T) {
 		})
 	}
 }
+
+// demanded runs an on-demand policy for Rs alone. It returns the mean loss, the RMS error, z, and the share of seeds that were on time.
+func demanded(t *testing.T, spec string, seeds int) (lossJ, rmsPct, z, onTime float64) {
+	p, n := plan(t, spec+" injection.policy=on-demand"), float64(seeds)
+	for p.Seed = 1001; p.Seed <= 1000+seeds; p.Seed++ {
+		s := run(t, p, Options{})
+		rs := &s.Estimates.RsOhm
+		lossJ, rmsPct, z = lossJ+*s.Energy.InjectionLossJ/n, rmsPct+math.Pow(*rs.ErrorPct, 2)/n, z+math.Pow((*rs.Value-*rs.Truth) / *rs.Sigma, 2)/n
+		if met := s.Injection.MetS; met != nil && *met <= p.EMS.Injection.Target.WithinS {
+			onTime += 1 / n
+		}
+	}
+	t.Logf("%.1f J for %.2f%%, with z = %.2f; %.0f%% on time", lossJ, math.Sqrt(rmsPct), math.Sqrt(z), 100*onTime)
+	return lossJ, math.Sqrt(rmsPct), math.Sqrt(z), onTime
+}
+
+func TestLongOnDemandOnARealisticCell(t *testing.T) {
+	t.Parallel()
+	if lossJ, rmsPct, _, onTime := demanded(t, "field injection.target.rs_pct=4", 100); lossJ > 72 || rmsPct > 4.8 || onTime < 0.9 {
+		t.Fail()
+	}
+}
+
+func TestLongOnDemandUnderAFastCharge(t *testing.T) {
+	t.Parallel()
+	if _, _, z, onTime := demanded(t, "charger estimator.method=joint load.peak_current_c=1 load.duration_s=1500 injection.target.rs_pct=1", 200); z > 1.2 || onTime < 0.9 {
+		t.Fail()
+	}
+}
