@@ -22,6 +22,8 @@ type survey struct {
 	curves []curve
 	// partial is a note for the caption, if there are more curves than inks.
 	partial string
+	// overlaid says that the curves are of several sweeps, and are labelled by name.
+	overlaid bool
 }
 
 // curve is the points that differ only in the survey's axis.
@@ -96,7 +98,7 @@ func (s *survey) legendTitle() string {
 			keys = append(keys, keyLabel(a.Key))
 		}
 	}
-	if len(s.curves) == 1 {
+	if len(s.curves) == 1 || s.overlaid {
 		return ""
 	}
 	return strings.Join(keys, ", ") + ":"
@@ -107,7 +109,9 @@ func (s *survey) panel(m measure, against *measure) chart.Panel {
 	p := chart.Panel{Title: s.legendTitle(), X: s.axis(), Y: chart.Axis{Label: m.label}}
 	names := p.X.Categories
 	if against != nil {
-		p.X = chart.Axis{Label: against.label}
+		if p.X = (chart.Axis{Label: against.label}); names == nil && p.Title == "" {
+			p.Title = "By " + strings.ToLower(keyLabel(s.Axes[s.along].Key)) + ":"
+		}
 	}
 	var all []float64
 	var context []chart.Series
@@ -120,7 +124,10 @@ func (s *survey) panel(m measure, against *measure) chart.Panel {
 		if against != nil {
 			series.X = c.of(against.value)
 		}
-		if len(s.curves) == 1 && m.low != nil {
+		for n := 0; against != nil && names == nil && k == 0 && n < len(c.x); n++ { // the axis no longer shows the varied key
+			series.Notes = append(series.Notes, chart.ShortNumber(c.x[n]))
+		}
+		if len(s.curves) == 1 && m.low != nil && !s.overlaid {
 			series.Label = "RMS"
 		}
 		p.Series, all, context = append(p.Series, series), append(all, series.Y...), append(context, c.context(m, &series)...)

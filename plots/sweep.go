@@ -54,16 +54,11 @@ func Sweep(r *study.SweepResult) []Figure {
 		return nil
 	}
 	s := newSurvey(r)
-	heatJ := func(m *study.Means) *float64 { return m.TotalLossJ }
 	scale, unit := joules(r.Largest(heatJ))
 	total := mean("Total heat ("+unit+")", scale, heatJ)
-	injection := mean("Injection loss ("+unit+")", scale, func(m *study.Means) *float64 { return m.InjectionLossJ })
 	efficiency := mean("Efficiency (%)", 100, func(m *study.Means) *float64 { return m.Efficiency })
 	efficiency.magnify = true
-	price := total
-	if slices.ContainsFunc(r.Points, func(p study.Point) bool { return orNaN(p.Mean.InjectionLossJ) > 0 }) {
-		price = injection
-	}
+	price := s.price()
 	errors, energies := s.tellingErrors(), s.energyMeasures()
 	figures := []Figure{newFigure("losses", "Losses, efficiency and the supercapacitor's swing against the varied key."+s.partial,
 		s.partsPanel(scale, unit), s.panel(total, nil), s.panel(efficiency, nil),
@@ -71,7 +66,7 @@ func Sweep(r *study.SweepResult) []Figure {
 	mapped := slices.Concat(errors, []measure{price})
 	if len(errors) > 0 {
 		figures = slices.Insert(figures, 0, newFigure("errors", "Error at the end of the run, and its price, against the varied key. A point is missing where no run identified it."+s.partial, s.panels(mapped, nil)...).grid(2))
-		figures = append(figures, newFigure("error_vs_loss", "Error against loss."+s.partial, s.panels(errors, &price)...).grid(2))
+		figures = append(figures, s.errorVsLoss(errors, &price))
 	}
 	if r.OfEnergy() && len(energies) > 0 {
 		figures = slices.Insert(figures, 0, newFigure("energy", "Energy against the varied key."+s.partial, s.panels(energies, nil)...).grid(2))

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -13,8 +14,8 @@ func newCompareCommand() *cobra.Command {
 	var results resultFlags
 	cmd := &cobra.Command{
 		Use:   "compare DIR...",
-		Short: "Set the results of run or estimate side by side",
-		Long:  "Overlay runs or estimates against time, with a table of their results and the keys in which they differ.",
+		Short: "Set the results of run, estimate or sweep side by side",
+		Long:  "Overlay runs or estimates against time, or sweeps against their key and their loss,\nwith a table of their results and the keys in which they differ.",
 		Example: `  hessim compare out/nedc mine
   hessim compare week1-estimate week9-estimate --window 0:1200 -o weeks`,
 		Args: cobra.MinimumNArgs(1),
@@ -26,14 +27,17 @@ func newCompareCommand() *cobra.Command {
 }
 
 func runCompare(cmd *cobra.Command, results *resultFlags, dirs []string) error {
+	if slices.ContainsFunc(dirs, compare.IsSweep) {
+		return compareSweeps(cmd, results, dirs)
+	}
 	c, err := compare.Load(dirs...)
 	if err != nil {
 		return badInput{err}
 	}
-	var inputs []string
+	var inputs, folders []string
 	longestS := 0.0
 	for _, r := range c.Results {
-		inputs, longestS = append(inputs, r.Files()...), max(longestS, r.DurationS)
+		inputs, folders, longestS = append(inputs, r.Files()...), append(folders, r.Name), max(longestS, r.DurationS)
 	}
 	recorders := make([]*plots.Recorder, len(c.Results))
 	for k, r := range c.Results {
@@ -52,18 +56,13 @@ func runCompare(cmd *cobra.Command, results *resultFlags, dirs []string) error {
 		return err
 	}
 	defer folder.Close()
-	names := shortNames(c)
-	finding, totals, keys := comparisonFinding(c, names), comparisonTable(c, names), differencesTable(c, names)
-	report := &plots.Report{Title: "hessim compare", Finding: finding, Tables: []plots.Grid{totals.headed("Estimates are per cell, ± 1σ, with the error in brackets.")}}
-	text := finding + "\n\n" + totals.String() + "\n"
-	if len(c.Differences) > 0 {
-		report.Tables, text = append(report.Tables, keys.headed("The keys in which they differ.")), text+keys.String()
-	} else {
-		report.Notes = []string{"They differ in no key."}
-		text += report.Notes[0] + "\n"
-	}
-	return results.publish(cmd, folder, outcome{
-		summary: c, warnings: c.Warnings, text: text, report: report,
+	names := shortNames(folders)
+	finding, totals := comparisonFinding(c, names), comparisonTable(c, names)
+	o := outcome{
+		summary: c, warnings: c.Warnings, notes: c.Notes, text: finding + "\n\n" + totals.String() + "\n",
+		report:  &plots.Report{Title: "hessim compare", Finding: finding, Tables: []plots.Grid{totals.headed("Estimates are per cell, ± 1σ, with the error in brackets.")}},
 		figures: func() []plots.Figure { return plots.Comparison(c, names, recorders) },
-	})
+	}
+	o.withDifferences(c.Differences, names)
+	return results.publish(cmd, folder, o)
 }

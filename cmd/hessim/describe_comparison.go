@@ -13,10 +13,9 @@ import (
 )
 
 // shortNames is the folders' last names, unless two are alike.
-func shortNames(c *compare.Comparison) []string {
-	var whole, last []string
-	for _, r := range c.Results {
-		whole, last = append(whole, r.Name), append(last, filepath.Base(r.Name))
+func shortNames(whole []string) (last []string) {
+	for _, folder := range whole {
+		last = append(last, filepath.Base(folder))
 	}
 	if len(slices.Compact(slices.Sorted(slices.Values(last)))) < len(last) {
 		return whole
@@ -132,10 +131,21 @@ func comparisonTable(c *compare.Comparison, names []string) table {
 	return t
 }
 
-func differencesTable(c *compare.Comparison, names []string) table {
+// withDifferences adds the keys in which results differ.
+func (o *outcome) withDifferences(differences []compare.Difference, names []string) {
+	if len(differences) == 0 {
+		const same = "They differ in no key."
+		o.report.Notes, o.text = append(o.report.Notes, same), o.text+same+"\n"
+		return
+	}
+	keys := differencesTable(differences, names)
+	o.report.Tables, o.text = append(o.report.Tables, keys.headed("The keys in which they differ.")), o.text+keys.String()
+}
+
+func differencesTable(differences []compare.Difference, names []string) table {
 	const longest = 48
 	t := table{append([]string{"Key"}, names...)}
-	for _, d := range c.Differences {
+	for _, d := range differences {
 		cells := []string{d.Key}
 		for _, v := range d.Values {
 			cell := []rune(*cmp.Or(v, new(unknown)))

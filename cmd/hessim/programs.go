@@ -12,6 +12,7 @@ import (
 	"github.com/hessim/hessim/cmd/hessim/internal/external"
 	"github.com/hessim/hessim/ems"
 	"github.com/hessim/hessim/estimator"
+	"github.com/hessim/hessim/scenarios"
 	"github.com/hessim/hessim/scenarios/compare"
 	"github.com/hessim/hessim/scenarios/sim"
 )
@@ -82,6 +83,14 @@ func (f *programFlags) noted(toml []byte) []byte {
 		return toml
 	}
 	return append(fmt.Appendf(nil, "# This ran with %q, which no file can start. By itself it runs our own method and strategy.\n", shellLine(f.words()...)), toml...)
+}
+
+// flatteryWarning is for a user's own estimator. Ours all distrust their first guesses, but it may keep them.
+func flatteryWarning(f scenarios.Flattery, flags []string) []string {
+	if f.TrueGuesses == "" || !slices.Contains(flags, estimatorFlag) {
+		return nil
+	}
+	return []string{"a first guess equals the truth, so an estimator that keeps it will seem better than it is, and may even beat the bound; set other guesses under estimator.initial"}
 }
 
 // named is what a heading calls the strategy or the method.

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
@@ -23,7 +24,9 @@ type outcome struct {
 	summary  any // a result type, for summary.json and --json
 	text     string
 	warnings []string
-	figures  func() []plots.Figure
+	// notes say what a sound result does not show. They follow the text.
+	notes   []string
+	figures func() []plots.Figure
 	// report needs only what is particular to the command. Nil writes none.
 	report *plots.Report
 	// alsoPlace is further folders, whose files go into place with the rest.
@@ -51,7 +54,11 @@ func (f *resultFlags) publish(cmd *cobra.Command, folder *output.Folder, o outco
 			o.warnings = append(slices.Clone(o.warnings), "no step falls inside --window, so there are no figures")
 		}
 	}
+	if len(o.notes) > 0 {
+		o.text += "\n" + strings.Join(o.notes, "\n") + "\n"
+	}
 	if r := o.report; r != nil {
+		r.Notes = slices.Concat(r.Notes, o.notes)
 		r.Warnings, r.Figures, r.Version, r.Command = o.warnings, figures, version(), cmp.Or(r.Command, commandLine(cmd))
 	}
 	if err := f.draw(cmd.Context(), folder, figures, o.report); err != nil {

@@ -79,6 +79,8 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	notes := s.Flattery().Notes()
+	summary.Warnings = append(summary.Warnings, flatteryWarning(s.Flattery(), c.programs.words())...)
 	strategy := named(plan.EMS.Strategy, c.programs.Strategy)
 	if plan.Passive() {
 		strategy = "passive"
@@ -99,8 +101,9 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) error {
 		summary: struct {
 			*sim.Summary
 			compare.Programs
-		}{summary, c.programs.Programs},
-		warnings: summary.Warnings, text: text, report: report,
+			Notes []string `json:"notes"`
+		}{summary, c.programs.Programs, notes},
+		warnings: summary.Warnings, notes: notes, text: text, report: report,
 		figures: func() []plots.Figure { return plots.Run(recorder, plan, summary, baseline) },
 	}
 	if summary.String != nil {

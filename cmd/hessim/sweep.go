@@ -181,8 +181,9 @@ func publishSweep(cmd *cobra.Command, results *resultFlags, folder *output.Folde
 	if err != nil {
 		return err
 	}
+	r.Warnings = append(r.Warnings, flatteryWarning(rows.Flattery, rows.Flags)...)
 	return results.publish(cmd, folder, outcome{
-		summary: r, warnings: slices.Concat(fileWarnings, r.Warnings), text: describeSweep(r), figures: func() []plots.Figure { return plots.Sweep(r) },
+		summary: r, warnings: slices.Concat(fileWarnings, r.Warnings), notes: r.Notes, text: describeSweep(r), figures: func() []plots.Figure { return plots.Sweep(r) },
 		report: sweepReport(r, &rows.Design),
 	})
 }

@@ -60,7 +60,7 @@ With no targets, recommend the knee of the front between accuracy and loss.`,
 				text, tables = text+"\n"+nearby.String(), append(tables, nearby.headed("The recommended schedule with one key moved, of which the estimator is not told:"))
 			}
 			return results.publish(cmd, folder, outcome{
-				summary: t, warnings: t.Warnings, figures: func() []plots.Figure { return plots.Pareto(t) },
+				summary: t, warnings: t.Warnings, notes: s.Flattery().Notes(), figures: func() []plots.Figure { return plots.Pareto(t) },
 				text: text,
 				report: &plots.Report{
 					Title: s.Name + ": how much to inject", Finding: lines[0], Notes: lines[1:], Tables: tables, Scenario: string(s.TOML()),

@@ -21,22 +21,26 @@ static int told(const char *name, double *values, int most) {
     return n;
 }
 
+enum { LAGS = 4, N = 3 + LAGS };
+
 int main(void) {
     static double ocv[10000];
-    double efficiency[2], soc[2], rs[2], ah[2], rt, tau, noise_v, error_v;
+    double efficiency[2], soc[2], rs[2], ah[2], rt[2], tau, noise_v, error_v;
     int last = told("HESSIM_OCV_V", ocv, 10000) - 1;
     told("HESSIM_EFFICIENCY", efficiency, 2);
     told("HESSIM_GUESS_SOC", soc, 2);
     told("HESSIM_GUESS_RS_OHM", rs, 2);
     told("HESSIM_GUESS_CAPACITY_AH", ah, 2);
-    told("HESSIM_GUESS_RT_OHM", &rt, 1);
+    told("HESSIM_GUESS_RT_OHM", rt, 2);
     told("HESSIM_GUESS_TAU_S", &tau, 1);
     told("HESSIM_VOLTAGE_NOISE_V", &noise_v, 1);
     told("HESSIM_ERROR_V", &error_v, 1);
     double noise = noise_v * noise_v + error_v * error_v + 1e-6;
-    double x[3] = {soc[0], rs[0], 1 / ah[0]};
-    double P[3][3] = {{soc[1] * soc[1]}, {0, rs[1] * rs[1]}, {0, 0, pow(ah[1] / ah[0] / ah[0], 2)}};
-    double pair_v = 0, last_s = NAN, time_s, current, voltage, mean_current;
+    double x[N] = {soc[0], rs[0], 1 / ah[0]};
+    double P[N][N] = {{soc[1] * soc[1]}, {0, rs[1] * rs[1]}, {0, 0, pow(ah[1] / ah[0] / ah[0], 2)}};
+    for (int i = 3; i < N; i++) x[i] = rt[0] / LAGS, P[i][i] = rt[1] * rt[1];
+    const double taus[LAGS] = {0.25 * tau, 0.7 * tau, 2 * tau, 6 * tau};
+    double lags[LAGS] = {0}, last_s = NAN, time_s, current, voltage, mean_current;
 
     char line[512];
     puts("soc_est,soc_sigma,rs_est_ohm,rs_sigma_ohm,capacity_est_ah,capacity_sigma_ah");
@@ -47,20 +51,24 @@ int main(void) {
         last_s = time_s;
 
         double moved = -efficiency[mean_current < 0] * mean_current * dt / 3600;
-        pair_v += (rt * mean_current - pair_v) * -expm1(-dt / tau);
+        for (int i = 0; i < LAGS; i++) lags[i] += (mean_current - lags[i]) * -expm1(-dt / taus[i]);
         x[0] += moved * x[2];
-        for (int i = 0; i < 3; i++) P[0][i] += moved * P[2][i];
-        for (int i = 0; i < 3; i++) P[i][0] += moved * P[i][2];
+        for (int i = 0; i < N; i++) P[0][i] += moved * P[2][i];
+        for (int i = 0; i < N; i++) P[i][0] += moved * P[i][2];
 
-        double place = x[0] * last, PH[3];
+        double place = x[0] * last, PH[N] = {0};
         int k = fmin(fmax(place, 0), last - 1);
         double slope = (ocv[k + 1] - ocv[k]) * last;
-        double miss = voltage - (ocv[k] + (ocv[k + 1] - ocv[k]) * (place - k) - x[1] * current - pair_v);
-        for (int i = 0; i < 3; i++) PH[i] = P[i][0] * slope - P[i][1] * current;
-        double S = PH[0] * slope - PH[1] * current + noise + P[0][0];
-        for (int i = 0; i < 3; i++) {
+        double H[N] = {slope, -current, 0, -lags[0], -lags[1], -lags[2], -lags[3]};
+        double miss = voltage - (ocv[k] + (ocv[k + 1] - ocv[k]) * (place - k)), S = noise + P[0][0];
+        for (int i = 0; i < N; i++) {
+            if (i > 0) miss -= H[i] * x[i];
+            for (int j = 0; j < N; j++) PH[i] += P[i][j] * H[j];
+            S += H[i] * PH[i];
+        }
+        for (int i = 0; i < N; i++) {
             x[i] += PH[i] * miss / S;
-            for (int j = 0; j < 3; j++) P[i][j] -= PH[i] * PH[j] / S;
+            for (int j = 0; j < N; j++) P[i][j] -= PH[i] * PH[j] / S;
         }
         x[0] = fmin(fmax(x[0], 0), 1);
 

@@ -25,6 +25,9 @@ func (r *Result) settings() []setting {
 			all = append(all, s)
 		}
 	}
+	if r.sweep != nil {
+		all = append(all, setting{"--seeds", fmt.Sprint(r.sweep.Seeds)}, setting{"--vary", strings.Trim(fmt.Sprint(r.sweep.Axes), "[]")})
+	}
 	if r.scenario == nil {
 		return all
 	}

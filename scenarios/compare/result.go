@@ -1,4 +1,4 @@
-// Package compare reads back the folders that hessim run and hessim estimate write, to set them side by side.
+// Package compare reads back the folders that hessim run, estimate and sweep write, to set them side by side.
 package compare
 
 import (
@@ -8,10 +8,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/hessim/hessim/scenarios"
 	"github.com/hessim/hessim/scenarios/lab"
 	"github.com/hessim/hessim/scenarios/sim"
+	"github.com/hessim/hessim/scenarios/study"
 )
 
 // The files of a result.
@@ -48,6 +51,7 @@ type Result struct {
 	Battery    *sim.BatteryUse `json:"battery"`
 
 	scenario *scenarios.Scenario // nil if it is not known
+	sweep    *study.SweepResult  // nil unless it stands for one
 }
 
 // Files lists what is read of the result.
@@ -66,6 +70,7 @@ func (r *Result) settingsPath() string {
 type Comparison struct {
 	Format   int       `json:"format"`
 	Warnings []string  `json:"warnings"`
+	Notes    []string  `json:"notes"`
 	Results  []*Result `json:"results"`
 	// Differences is the keys that are not the same in all.
 	Differences []Difference `json:"differences"`
@@ -79,23 +84,52 @@ func Load(dirs ...string) (*Comparison, error) {
 		if err != nil {
 			return nil, err
 		}
-		settings := r.settingsPath()
-		if _, missing := os.Stat(settings); missing != nil {
-			c.Warnings = append(c.Warnings, fmt.Sprintf("there is no %s, so its keys are not compared", settings))
-		} else if r.scenario, err = scenarios.Load(settings); err != nil {
-			c.Warnings = append(c.Warnings, fmt.Sprintf("the keys of %s are not compared: %v", r.Name, err))
-		}
-		for _, w := range r.Warnings {
-			c.Warnings = append(c.Warnings, r.Name+": "+w)
-		}
-		c.Results = append(c.Results, r)
+		c.Results, c.Warnings = append(c.Results, r), append(c.Warnings, r.loadSettings()...)
 	}
-	c.Differences = differences(c.Results)
+	c.Differences, c.Notes = differences(c.Results), notes(c.Results)
 	return c, nil
 }
 
+// loadSettings reads the result's scenario. It returns any trouble with that, and the result's own warnings.
+func (r *Result) loadSettings() (warnings []string) {
+	var err error
+	settings := r.settingsPath()
+	if _, missing := os.Stat(settings); missing != nil {
+		warnings = append(warnings, fmt.Sprintf("there is no %s, so its keys are not compared", settings))
+	} else if r.scenario, err = scenarios.Load(settings); err != nil {
+		warnings = append(warnings, fmt.Sprintf("the keys of %s are not compared: %v", r.Name, err))
+	}
+	for _, w := range r.Warnings {
+		warnings = append(warnings, r.Name+": "+w)
+	}
+	return warnings
+}
+
+// notes says once what flatters any of the simulated results, and which ones unless it is all.
+func notes(results []*Result) []string {
+	all, of := []string{}, [][]string(nil)
+	for _, r := range results {
+		if r.scenario == nil || r.Energy == nil {
+			continue
+		}
+		for _, note := range r.scenario.Flattery().Notes() {
+			k := slices.Index(all, note)
+			if k < 0 {
+				k, all, of = len(all), append(all, note), append(of, nil)
+			}
+			of[k] = append(of[k], r.Name)
+		}
+	}
+	for k, names := range of {
+		if len(names) < len(results) {
+			all[k] = strings.Join(names, ", ") + ": " + all[k]
+		}
+	}
+	return all
+}
+
 func readSummary(dir string) (*Result, error) {
-	const expected = "expected a folder from hessim run, or from hessim estimate on one log"
+	const expected = "expected a folder from hessim run or hessim sweep, or from hessim estimate on one log"
 	path := filepath.Join(dir, summaryFile)
 	text, err := os.ReadFile(path)
 	if pathErr := new(fs.PathError); errors.As(err, &pathErr) {

@@ -22,6 +22,8 @@ type SweepResult struct {
 	Seeds    int      `json:"seeds"`
 	Runs     int      `json:"runs"`
 	Warnings []string `json:"warnings"`
+	// Notes says what flatters the estimator at some or all of the points.
+	Notes []string `json:"notes"`
 	// Drawn is the keys of the spread.
 	Drawn []string `json:"drawn"`
 	// Points is in the order of [Places].

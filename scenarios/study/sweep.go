@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -65,6 +66,8 @@ type Design struct {
 	Scenario  string `json:"scenario"` // as TOML
 	// Drawn is the keys that the spread holds at any point.
 	Drawn []string `json:"drawn,omitempty"`
+	// Flattery is that of the first points that have any.
+	Flattery scenarios.Flattery `json:"flattery"`
 	// Flags are further words of the command, which are only shown and never run.
 	Flags []string `json:"flags,omitempty"`
 }
@@ -148,7 +151,7 @@ func NewSweep(s *scenarios.Scenario, axes []Axis, seeds int, shard Shard, build 
 			data = append(data, varied.DataFiles()...)
 		}
 	}
-	sweep.Drawn = sweep.drawnKeys()
+	sweep.Drawn, sweep.Flattery = sweep.drawnKeys(), sweep.flattery()
 	slices.Sort(data)
 	digest := sha256.New()
 	_, _ = fmt.Fprintf(digest, "%q %q %q %d", build, sweep.Scenario, axes, seeds) // a hash cannot fail
@@ -177,6 +180,19 @@ func (s *Sweep) drawnKeys() (keys []string) {
 	}
 	slices.Sort(keys)
 	return slices.Compact(keys)
+}
+
+func (s *Sweep) flattery() (f scenarios.Flattery) {
+	const mostPoints = 200
+	for n := range min(s.Points(), mostPoints) {
+		varied := s.scenario.Clone()
+		for k, v := range s.values(n * s.Points() / min(s.Points(), mostPoints)) {
+			_ = varied.Set(s.Axes[k].Key, v) // each value has been checked
+		}
+		own := varied.Flattery()
+		f.TrueGuesses, f.IdealCell = cmp.Or(f.TrueGuesses, own.TrueGuesses), cmp.Or(f.IdealCell, own.IdealCell)
+	}
+	return f
 }
 
 // Files lists every file that the sweep reads.

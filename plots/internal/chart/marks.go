@@ -79,12 +79,17 @@ func (p *painter) note(label string, left, middle vg.Length) {
 	p.area.FillText(style, vg.Point{X: left, Y: middle}, label)
 }
 
-// notes writes each marker's note to its right, or to its left where there is no room. It leaves out one that would cover the last.
+// notes writes each marker's note to its right, or to its left where there is no room, or below a line. It leaves out one that would cover the last.
 func (p *painter) notes(s *Series) {
 	last := vg.Point{X: vg.Length(math.Inf(-1))}
 	for k, label := range s.Notes {
+		if !p.X.shows(s.X[k]) || !p.Y.shows(s.Y[k]) {
+			continue
+		}
 		at, width := vg.Point{X: p.x(s.X[k]) + 0.55*p.em(), Y: p.y(s.Y[k])}, p.small.Width(label)
-		if at.X+width > p.area.Max.X {
+		if s.Kind == Joined { // below the line, which would else run through it
+			at = vg.Point{X: min(p.x(s.X[k])+0.15*p.em(), p.area.Max.X-width), Y: at.Y - 0.8*p.em()}
+		} else if at.X+width > p.area.Max.X {
 			at.X -= width + 1.1*p.em()
 		}
 		if label != "" && (at.X > last.X || math.Abs(float64(at.Y-last.Y)) > float64(p.em())) {
