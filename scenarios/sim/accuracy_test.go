@@ -186,3 +186,20 @@ func TestSoCAtItsEnds(t *testing.T) {
 		}
 	}
 }
+
+// Under a steady load the pair stays vague for long, and the filter discounts its samples all that time.
+func TestErrorGrowsAsOneOverAWeakTonesAmplitude(t *testing.T) {
+	t.Parallel()
+	const seeds = 30
+	for _, scale := range []string{"0.3", "0.15", "0.075"} {
+		p := plan(t, "nedc estimator.method=joint sensors.voltage_noise_v=0.005 load.cycle=discharge load.peak_power_w=3 load.duration_s=1500 load.repeat=1 injection.scale="+scale)
+		overBound, overSigma := 0.0, 0.0
+		for p.Seed = 1; p.Seed <= seeds; p.Seed++ {
+			rs := run(t, p, Options{Baseline: new(Baseline)}).Estimates.RsOhm
+			overBound, overSigma = overBound+math.Pow(*rs.ErrorPct / *rs.BoundPct, 2)/seeds, overSigma+math.Pow((*rs.Value-*rs.Truth) / *rs.Sigma, 2)/seeds
+		}
+		if math.Sqrt(overBound) > 1.7 || math.Sqrt(overSigma) > 1.4 {
+			t.Errorf("at %s, the error in Rs is %.1f times the bound and %.1f times its sigma", scale, math.Sqrt(overBound), math.Sqrt(overSigma))
+		}
+	}
+}

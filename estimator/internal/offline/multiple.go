@@ -17,7 +17,11 @@ func Joint(c *problem.Config) problem.Filter {
 }
 
 func startJoint(c *problem.Config, f *joint.Filter) problem.Filter {
-	return Start(c, f, tuning.Of.RoughSpread, tuning.Of.SettledSpread)
+	filter := Start(c, f, tuning.Of.RoughSpread, tuning.Of.SettledSpread)
+	if r, ok := filter.(*Relinearised); ok && c.ErrorV+c.UnmodelledV == 0 {
+		r.tryAtS = tuning.Of.FirstTryS
+	}
+	return filter
 }
 
 // multipleModel is for a cell whose error no fit has measured, so that ErrorV is only an

@@ -3,6 +3,7 @@
 package offline
 
 import (
+	"math"
 	"slices"
 
 	"github.com/hessim/hessim/estimator/internal/problem"
@@ -14,7 +15,7 @@ import (
 //
 // While Rt and τ are little more than guesses, an EKF has to discount its samples
 // or it would trust a wrong linearisation. As the pair settles, this starts the
-// filter again from there, so that those samples count in full. That happens at
+// filter again from there, so that those samples count in full. That succeeds at
 // most twice, within a fixed number of samples; from then on the filter runs alone.
 type Relinearised struct {
 	problem.Restartable
@@ -22,6 +23,8 @@ type Relinearised struct {
 	Config problem.Config
 	early  []problem.Sample
 	ahead  []float64 // the relative sigmas at which it has yet to start again
+	// tryAtS is when to try a replay although those are not reached. Zero is never.
+	tryAtS float64
 }
 
 // Start starts a filter. If its first guesses are loose, and not those of a fitted cell, it
@@ -48,6 +51,9 @@ func (r *Relinearised) Update(s *problem.Sample) *problem.Estimate {
 	if spread := r.ahead[0]; e.RtOhm.Sigma < spread*e.RtOhm.Mean && e.TauS.Sigma < spread*e.TauS.Mean {
 		r.ahead = r.ahead[1:]
 		e = r.replay(e)
+	} else if r.tryAtS > 0 && s.TimeS >= r.tryAtS {
+		r.tryAtS = tuning.Of.TryRatio * s.TimeS
+		e = r.tryReplay(e)
 	}
 	if len(r.ahead) == 0 || len(r.early) == tuning.Of.ReplaySamples {
 		r.early, r.ahead = nil, nil
@@ -63,7 +69,32 @@ func (r *Relinearised) replay(e *problem.Estimate) *problem.Estimate {
 	if ratio := c.Cell.CapacityAh / e.CapacityAh.Mean; problem.Square(ratio-1) > problem.Square(2*c.CapacitySpread) {
 		c.Cell.CapacityAh /= max(ratio, ratio*e.CapacityAh.Sigma/e.CapacityAh.Mean)
 	}
-	r.Start(c)
+	return r.rerun()
+}
+
+// tryReplay is for weak tones under a steady load. The discount can then keep the sigmas wide, and so
+// itself high, long after the samples have shown the pair. A replay is kept if the samples narrow
+// its prior far, and end near where it began. Otherwise the filter goes back to its guesses.
+func (r *Relinearised) tryReplay(e *problem.Estimate) *problem.Estimate {
+	t, before := &tuning.Of, r.Config
+	before.Cell.Pairs = slices.Clone(before.Cell.Pairs)
+	for range t.TryRounds {
+		e = r.replay(e)
+		if e.RtOhm.Sigma > t.TrySpread*e.RtOhm.Mean || e.TauS.Sigma > t.TrySpread*e.TauS.Mean {
+			break
+		}
+		from := r.Config.Cell.Pairs[0]
+		if max(math.Abs(math.Log(e.RtOhm.Mean/from.RtOhm)), math.Abs(math.Log(e.TauS.Mean/from.TauS))) < t.SettledSpread {
+			r.ahead = r.ahead[1:]
+			return e
+		}
+	}
+	r.Config = before
+	return r.rerun()
+}
+
+func (r *Relinearised) rerun() (e *problem.Estimate) {
+	r.Start(&r.Config)
 	for k := range r.early {
 		e = r.Restartable.Update(&r.early[k])
 	}

@@ -122,6 +122,11 @@ type Constants struct {
 	NarrowSpread float64
 	// The replay is made once the pair is roughly right, and again once it has settled.
 	RoughSpread, SettledSpread float64
+	// On a trusted model a replay is tried anyway at FirstTryS, by when most loads have settled the pair, and
+	// then each time that the log is TryRatio times as long. It has TryRounds to come to rest, and must reach TrySpread, at which
+	// its prior has under a fifth of the say.
+	FirstTryS, TryRatio, TrySpread float64
+	TryRounds                      int
 	// ReplaySamples bounds the memory of a replay.
 	ReplaySamples int
 	// A cell that no fit has measured may instead be an exact circuit with more parts: pairs of
@@ -158,6 +163,7 @@ var Of = Constants{
 	CycleTrend: 0.0003, YearTrend: 0.04, UnknownFade: 0.03, MostFade: 0.3, ResistancePerFade: 3, DutyResistance: 0.1, ErrorLogs: 30,
 
 	NarrowSpread: 0.35, RoughSpread: 0.25, SettledSpread: 0.1, ReplaySamples: 32768, SmootherStepSoC: 0.2,
+	FirstTryS: 1200, TryRatio: 2, TrySpread: 0.15, TryRounds: 4,
 	UnmodelledTaus: [3]float64{5, 12, 30}, UnmodelledRates: [2]float64{25, 70},
 	MisfitSamples: 256, AdequateMisfit: 1.4, RuledOutMisfit: 3,
 }

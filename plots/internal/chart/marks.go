@@ -87,8 +87,8 @@ func (p *painter) notes(s *Series) {
 			continue
 		}
 		at, width := vg.Point{X: p.x(s.X[k]) + 0.55*p.em(), Y: p.y(s.Y[k])}, p.small.Width(label)
-		if s.Kind == Joined { // below the line, which would else run through it
-			at = vg.Point{X: min(p.x(s.X[k])+0.15*p.em(), p.area.Max.X-width), Y: at.Y - 0.8*p.em()}
+		if s.Kind == Joined { // below and behind, where a falling line leaves room
+			at = vg.Point{X: max(p.x(s.X[k])-0.15*p.em()-width, p.area.Min.X), Y: at.Y - 0.8*p.em()}
 		} else if at.X+width > p.area.Max.X {
 			at.X -= width + 1.1*p.em()
 		}
