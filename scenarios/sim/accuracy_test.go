@@ -196,10 +196,12 @@ func TestErrorGrowsAsOneOverAWeakTonesAmplitude(t *testing.T) {
 		overBound, overSigma := 0.0, 0.0
 		for p.Seed = 1; p.Seed <= seeds; p.Seed++ {
 			rs := run(t, p, Options{Baseline: new(Baseline)}).Estimates.RsOhm
-			overBound, overSigma = overBound+math.Pow(*rs.ErrorPct / *rs.BoundPct, 2)/seeds, overSigma+math.Pow((*rs.Value-*rs.Truth) / *rs.Sigma, 2)/seeds
+			overBound, overSigma = overBound+square(*rs.ErrorPct / *rs.BoundPct)/seeds, overSigma+square((*rs.Value-*rs.Truth) / *rs.Sigma)/seeds
 		}
 		if math.Sqrt(overBound) > 1.7 || math.Sqrt(overSigma) > 1.4 {
 			t.Errorf("at %s, the error in Rs is %.1f times the bound and %.1f times its sigma", scale, math.Sqrt(overBound), math.Sqrt(overSigma))
 		}
 	}
 }
+
+func square(x float64) float64 { return x * x }

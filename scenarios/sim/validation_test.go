@@ -161,7 +161,7 @@ func demanded(t *testing.T, spec string, seeds int) (lossJ, rmsPct, z, onTime fl
 	for p.Seed = 1001; p.Seed <= 1000+seeds; p.Seed++ {
 		s := run(t, p, Options{})
 		rs := &s.Estimates.RsOhm
-		lossJ, rmsPct, z = lossJ+*s.Energy.InjectionLossJ/n, rmsPct+math.Pow(*rs.ErrorPct, 2)/n, z+math.Pow((*rs.Value-*rs.Truth) / *rs.Sigma, 2)/n
+		lossJ, rmsPct, z = lossJ+*s.Energy.InjectionLossJ/n, rmsPct+square(*rs.ErrorPct)/n, z+square((*rs.Value-*rs.Truth) / *rs.Sigma)/n
 		if met := s.Injection.MetS; met != nil && *met <= p.EMS.Injection.Target.WithinS {
 			onTime += 1 / n
 		}

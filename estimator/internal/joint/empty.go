@@ -34,8 +34,8 @@ func (e *Empty) watch(f *Filter) {
 	var loss kalman.Vector
 	lost := problem.Clamp(soc, t.EmptyShiftSoC, t.LossSoC)
 	loss[f.Charge.SoCAt], loss[f.Charge.GAt] = -lost*(1-soc), k.X[f.Charge.GAt]*lost
-	for n := 1; n < curveKnots; n++ {
-		z := float64(n) / (curveKnots - 1)
+	for n := 1; n < CurveKnots; n++ {
+		z := float64(n) / (CurveKnots - 1)
 		if z < soc { // the knee itself is to be found
 			continue
 		}

@@ -36,6 +36,9 @@ func (f *Filter) curvedShare(s *step, line *ocvline.Line, socVariance float64) f
 	return lostV2 / (lostV2 + allowedV2)
 }
 
+// Tiles is the number of pieces into which a first guess is split.
+func Tiles() int { return int(1/tuning.Of.TileSoC) + 1 }
+
 // split divides a component along the SoC at which the OCV is read, and reports whether it did.
 func (*Mixture) split(f *Filter, c candidate) bool {
 	k, u, t := &f.Kalman, &f.measurement.U, &tuning.Of
@@ -44,7 +47,7 @@ func (*Mixture) split(f *Filter, c candidate) bool {
 		return false
 	}
 	offset, variance := k.Moments(c.at, u)
-	count := int(1/t.TileSoC) + 1
+	count := Tiles()
 	if variance < square(2*t.TileSoC) || room < count {
 		// Three pieces can keep a Gaussian's moments up to the fifth.
 		reach := math.Sqrt(3 * (1 - t.PieceShare) * variance)

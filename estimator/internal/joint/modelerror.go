@@ -11,8 +11,8 @@ import (
 	"github.com/hessim/hessim/plant"
 )
 
-// The repeating error in the OCV is straight between so many points.
-const curveKnots = 11
+// CurveKnots is the number of points between which the repeating error in the OCV is straight.
+const CurveKnots = 11
 
 // ModelError is every way in which the filter lets a real cell depart from its model. Without
 // these states, thousands of samples would average away an error that they all share. The
@@ -42,7 +42,9 @@ type ModelError struct {
 type Sizes struct {
 	// Fast and Slow are shares of the drop across Rs, and of the rest.
 	Fast, Slow float64
-	GapV       float64
+	// Pair is how far the pairs stray along one duty. Unlike Slow, it leaves out how far two duties differ.
+	Pair float64
+	GapV float64
 	// SlopeV is the OCV's typical slope.
 	SlopeV float64
 }
@@ -54,7 +56,7 @@ func SizesOf(c *problem.Config) Sizes {
 	if c.IsFitted() {
 		s.Fast, s.Slow = max(c.Misfit.FastPct/100, t.LeastShare), max(c.Misfit.SlowPct/100, t.LeastShare)
 	}
-	s.SlopeV = ocvline.TypicalSlopeV(c.Cell.OCV)
+	s.Pair, s.SlopeV = max(c.Misfit.SlowPct/100, t.LeastShare), ocvline.TypicalSlopeV(c.Cell.OCV)
 	if s.SlopeV < t.PlateauSlopeV {
 		s.Slow, usualGapV = max(s.Slow, t.PlateauSlow), t.PlateauGapV
 	}
@@ -77,13 +79,13 @@ func (s *Sizes) LikelyMissV(c *problem.Config, soc, dropV float64) float64 {
 func (e *ModelError) start(f *Filter) {
 	k, c, t := &f.Kalman, f.c, &tuning.Of
 	e.Sizes, f.Empty.LowestSoC = SizesOf(c), 1
-	sigmaV, kept := t.CurveShare*c.ErrorV, math.Exp(-1/t.CurveSoC/(curveKnots-1))
+	sigmaV, kept := t.CurveShare*c.ErrorV, math.Exp(-1/t.CurveSoC/(CurveKnots-1))
 	if c.Cell.HysteresisLaw != plant.LinearHysteresis {
 		// Under the exponential law h depends on the braking, so a fit on one duty leaves part of it in the curve.
 		sigmaV = math.Hypot(sigmaV, t.CurveShare*c.Cell.Hysteresis.VoltageV)
 	}
 	e.CurveAt = k.Add(0, sigmaV)
-	for range curveKnots - 1 {
+	for range CurveKnots - 1 {
 		at := k.Add(0, sigmaV*math.Sqrt(1-kept*kept))
 		k.Mix(at, 1, at-1, kept)
 	}
@@ -147,7 +149,7 @@ func (e *ModelError) predict(f *Filter, s *step) {
 	}
 	k.AddNoise(c.RsAt, square(t.Wander*fast*m.RsOhm)*moved)
 	for n := range c.NumPairs {
-		k.AddNoise(c.Pairs[n].LogOhmAt, square(t.Wander*outside*e.pairShare(f))*moved)
+		k.AddNoise(c.Pairs[n].LogOhmAt, square(t.Wander*outside*e.Pair)*moved)
 	}
 	// The surface's lag is in doubt by its own size, as diffusion and slow pairs are hard to tell apart.
 	f.Charge.ShiftSoC = math.Sqrt(problem.ShiftVariance(m.SoC) + square(f.Charge.lag()) + square(e.PastLag))
@@ -177,11 +179,6 @@ func outsideGrowth(c *problem.Config, temperatureC float64) float64 {
 	return 1 + max(span[0]-temperatureC, temperatureC-span[1], 0)/tuning.Of.OutsideK
 }
 
-// pairShare is how far the pairs stray along one duty. Unlike Slow, it leaves out how far two duties differ.
-func (*ModelError) pairShare(f *Filter) float64 {
-	return max(f.c.Misfit.SlowPct/100, tuning.Of.LeastShare)
-}
-
 // follow moves what is remembered of the load.
 func (e *ModelError) follow(f *Filter, s *step) {
 	m, t, cell := &f.model, &tuning.Of, &f.c.Cell
@@ -190,20 +187,25 @@ func (e *ModelError) follow(f *Filter, s *step) {
 	e.LagA = kalman.Flushed(e.LagA + (s.MeanCurrentA-e.LagA)*s.dtS/(s.dtS+t.SustainedS))
 	e.SustainedV, e.LoadA2 = kalman.Flushed(e.SustainedV), kalman.Flushed(e.LoadA2)
 	e.PastLag, e.DtS = kalman.Flushed(e.PastLag*m.Surface[0].PerValue()), cmp.Or(s.dtS, e.DtS)
-	law, rate := cell.HysteresisLaw, cell.Hysteresis.Rate
-	if cell.Hysteresis.VoltageV == 0 {
-		law, rate = plant.LinearHysteresis, 2/t.CurveSoC
-	}
+	law, rate := BranchLaw(cell)
 	e.Low, e.High = law.Next(rate, e.Low, s.socDrop), law.Next(rate, e.High, s.socDrop)
 	e.apply(f)
 }
 
+// BranchLaw is how a cell changes branch. One with no hysteresis in its model has some all the same.
+func BranchLaw(cell *plant.Cell) (law plant.HysteresisLaw, rate float64) {
+	if cell.Hysteresis.VoltageV == 0 {
+		return plant.LinearHysteresis, 2 / tuning.Of.CurveSoC
+	}
+	return cell.HysteresisLaw, cell.Hysteresis.Rate
+}
+
 func (e *ModelError) measure(f *Filter, s *step, h *kalman.Vector) {
 	m := &f.model
-	x := problem.Clamp(m.SurfaceSoC(), 0, 1) * (curveKnots - 1)
-	knot := min(max(int(x), 0), curveKnots-2)
+	x := problem.Clamp(m.SurfaceSoC(), 0, 1) * (CurveKnots - 1)
+	knot := min(max(int(x), 0), CurveKnots-2)
 	across := x - float64(knot)
-	clear(h[e.CurveAt:][:curveKnots])
+	clear(h[e.CurveAt:][:CurveKnots])
 	h[e.CurveAt+knot], h[e.CurveAt+knot+1], h[e.RippleAt] = e.Growth*(1-across), e.Growth*across, e.Growth
 	h[e.StartBranchAt], h[e.SlowAt] = (e.High-e.Low)/2, -e.SustainedV
 	// The two branches meet at full.
@@ -243,5 +245,5 @@ func (e *ModelError) describe(f *Filter, p *problem.Posterior) {
 	n.LoadA2, n.SharedPerA2 = e.LoadA2, 2*t.LoadS*square(e.Fast*rsOhm)
 	n.SharedV2S = t.LoadS*(square(e.Slow*slowV)+square(t.ChordShare*f.c.ErrorV)) + (f.measurement.Lines[0].Noise-f.step.noiseV2)*e.DtS
 	n.WalkV2PerAs = 2 * square(e.Growth*f.c.ErrorV) / t.RippleSoC * perAs
-	n.DriftPerAs = [4]float64{square(t.Wander*e.Fast) * perAs, square(t.Wander*e.pairShare(f)) * perAs}
+	n.DriftPerAs = [4]float64{square(t.Wander*e.Fast) * perAs, square(t.Wander*e.Pair) * perAs}
 }

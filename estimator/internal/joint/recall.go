@@ -33,8 +33,8 @@ func (f *Filter) errorSlots() []memory.Slot {
 	}
 	if f.c.ErrorV > 0 {
 		slots = append(slots, memory.Slot{Name: "added_lag_sigmas", At: f.Charge.LagAt, Scale: 1})
-		for n := range curveKnots {
-			slots = append(slots, memory.Slot{Name: memory.Name(fmt.Sprint("ocv_error_v_at_", 100*n/(curveKnots-1))), At: f.ModelError.CurveAt + n, Scale: 1})
+		for n := range CurveKnots {
+			slots = append(slots, memory.Slot{Name: memory.Name(fmt.Sprint("ocv_error_v_at_", 100*n/(CurveKnots-1))), At: f.ModelError.CurveAt + n, Scale: 1})
 		}
 	}
 	return slots

@@ -40,11 +40,13 @@ func (k *Filter) Scale(r int, a float64) {
 	k.Mix(r, a, Absent, 0)
 }
 
+// PendingShare is the share of a variance up to which [Filter.AddNoise] gathers noise.
+const PendingShare = 0.05
+
 // AddNoise adds to the variance of one state. To factor that in costs as much as a
 // measurement, and in single precision a small amount would be rounded away. So the noise
 // is gathered until it is a share of the state's variance, given the states before it.
 func (k *Filter) AddNoise(r int, variance float64) {
-	const share = 0.05
 	if r == Absent {
 		return
 	}
@@ -53,7 +55,7 @@ func (k *Filter) AddNoise(r int, variance float64) {
 	if r < k.Own {
 		c = &k.Components[0].Columns[r]
 	}
-	if k.Pending[r] > share*c.D*c.L[r]*c.L[r] {
+	if k.Pending[r] > PendingShare*c.D*c.L[r]*c.L[r] {
 		k.settle(r)
 	}
 }

@@ -95,10 +95,10 @@ func DriftVariance(value, drift, dtS float64) float64 {
 // An estimate may stray from its guess by a factor of 1000, and τ by 100. That is room for any
 // real cell, and keeps a filter with no information finite.
 const (
-	maxStray  = 1000
+	MaxStray  = 1000
 	MaxLogOhm = 3 * math.Ln10
 	MaxLogTau = 2 * math.Ln10
 )
 
 // Near keeps a positive estimate within that factor of its guess.
-func Near(x, guess float64) float64 { return Clamp(x, guess*(1.0/maxStray), guess*maxStray) }
+func Near(x, guess float64) float64 { return Clamp(x, guess*(1.0/MaxStray), guess*MaxStray) }

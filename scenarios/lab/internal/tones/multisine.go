@@ -53,7 +53,8 @@ func findMultisines(s Signal, leastA float64) (all [][]Tone) {
 // steadyStretches lists those over which the current stays within a range, or was hardly logged.
 func (s Signal) steadyStretches(rangeA float64) (all []stretch) {
 	leastS := fewestRows / 2 * s.intervalS()
-	for first, end := 0, 0; first < len(s.TimeS); first = end {
+	var end int
+	for first := 0; first < len(s.TimeS); first = end {
 		lowA, highA := s.CurrentA[first], s.CurrentA[first]
 		for end = first + 1; end < len(s.TimeS); end++ {
 			if lowA, highA = min(lowA, s.CurrentA[end]), max(highA, s.CurrentA[end]); highA-lowA > rangeA && s.TimeS[end]-s.TimeS[end-1] < leastS {

@@ -28,7 +28,8 @@ const binsPerPeriod = 12
 
 // binned returns a copy in which rows that are close together, for this frequency, are averaged.
 func (s Signal) binned(hz float64) (b Signal) {
-	for first, end := 0, 0; first < len(s.TimeS); first = end {
+	var end int
+	for first := 0; first < len(s.TimeS); first = end {
 		for end = first + 1; end < len(s.TimeS) && (s.TimeS[end]-s.TimeS[first])*hz*binsPerPeriod < 0.999; {
 			end++
 		}

@@ -101,7 +101,8 @@ func clearance(independent float64, accompanied bool) float64 {
 	if accompanied {
 		return 2.5
 	}
-	return 3 + math.Pow(18/independent, 3)
+	scarcity := 18 / independent
+	return 3 + scarcity*square(scarcity)
 }
 
 // refit fits each sine again with the others taken out, as they have been.
