@@ -79,7 +79,7 @@ func newRoot() *cobra.Command {
 	root.SetVersionTemplate("hessim {{.Version}}\n")
 	root.AddCommand(newRunCommand(), newListCommand(), newInitCommand(), newCheckCommand(), newCompareCommand(),
 		newSweepCommand(), newMergeCommand(), newTuneCommand(), newSizeCommand(), newFiguresCommand(),
-		newInspectCommand(), newFitCommand(), newEstimateCommand(), newExportCommand(), newImpedanceCommand(), &cobra.Command{
+		newInspectCommand(), newFitCommand(), newEstimateCommand(), newExportCommand(), newImpedanceCommand(), newFirmwareCommand(), &cobra.Command{
 			Use: "version", Short: "Print the version", Args: cobra.NoArgs,
 			Run: func(cmd *cobra.Command, _ []string) { cmd.Println("hessim", version()) },
 		})

@@ -40,7 +40,7 @@ var (
 
 // lighter shortens the long commands, whose results and figures have tests of their own.
 var lighter = map[string]string{
-	"run": " --no-plots", "merge": " --no-plots", "compare": " --no-plots", "fit": " --no-plots", "estimate": " --no-plots", "figures": " --seeds 2 --no-plots",
+	"run": " --no-plots", "impedance": " --no-plots", "merge": " --no-plots", "compare": " --no-plots", "fit": " --no-plots", "estimate": " --no-plots", "figures": " --seeds 2 --no-plots",
 	"sweep": " --seeds 2 --set load.repeat=1 --no-plots", "tune": " --seeds 10 --set load.repeat=1 --no-plots", "size": " --set load.repeat=2 --no-plots",
 }
 
