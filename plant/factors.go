@@ -146,12 +146,18 @@ type warmth struct {
 func (w *warmth) set(a *Activation, temperatureC float64) {
 	x := (1/(temperatureC+zeroC) - 1/(a.ReferenceC+zeroC)) / gasJPerMolK
 	*w = warmth{unscaled, temperatureC, x}
-	w.Rs, w.Diffusion = math.Exp(a.RsJPerMol*x), math.Exp(a.DiffusionJPerMol*x)
+	factor := func(energy float64) float64 {
+		if energy == 0 { // as many are
+			return 1
+		}
+		return math.Exp(energy * x)
+	}
+	w.Rs, w.Diffusion = factor(a.RsJPerMol), factor(a.DiffusionJPerMol)
 	for n, energy := range a.RtJPerMol {
-		w.Rt[n] = math.Exp(energy * x)
+		w.Rt[n] = factor(energy)
 	}
 	for n, energy := range a.TauJPerMol {
-		w.Tau[n] = math.Exp(energy * x)
+		w.Tau[n] = factor(energy)
 	}
 }
 

@@ -16,7 +16,9 @@ type source struct {
 	overflowed   bool
 }
 
-func (s *source) printf(format string, args ...any) { s.WriteString(fmt.Sprintf(format, args...)) }
+func (s *source) printf(format string, args ...any) {
+	_, _ = fmt.Fprintf(s, format, args...) // a strings.Builder cannot fail
+}
 
 func (s *source) finite() bool { return !s.overflowed }
 

@@ -133,8 +133,13 @@ func update(columns []Column, first int, f []float64, variance float64, gain []f
 		c.D *= before * perVariance
 		g := gain[j:]
 		l := c.L[j:][:len(g)]
-		for i, x := range l {
-			l[i], g[i] = x-pull*g[i], g[i]+v*x
+		i := 1
+		for ; i < len(l); i += 2 {
+			x0, x1, g0, g1 := l[i-1], l[i], g[i-1], g[i]
+			l[i-1], l[i], g[i-1], g[i] = x0-pull*g0, x1-pull*g1, g0+v*x0, g1+v*x1
+		}
+		if i == len(l) {
+			l[i-1], g[i-1] = l[i-1]-pull*g[i-1], g[i-1]+v*l[i-1]
 		}
 	}
 	return variance

@@ -150,10 +150,14 @@ func square(x float64) float64 { return x * x }
 // dot and addScaled run over the length of their first argument.
 func dot(a, b []float64) (sum float64) {
 	b = b[:len(a)]
-	for i, x := range a {
-		sum += x * b[i]
+	i, other := 1, 0.0
+	for ; i < len(a); i += 2 {
+		sum, other = sum+a[i-1]*b[i-1], other+a[i]*b[i]
 	}
-	return sum
+	if i == len(a) {
+		sum += a[i-1] * b[i-1]
+	}
+	return sum + other
 }
 
 func addScaled(to []float64, scale float64, from []float64) {
