@@ -40,11 +40,12 @@ func parseDocument(source string, r io.Reader) ([]entry, Faults) {
 	if err := scanner.Err(); err != nil {
 		return fault(0, "cannot be read: "+cause(err))
 	}
-	if line := overNested(lines); line > 0 {
+	text := strings.Join(lines, "\n") + "\n"
+	if line := overNested(text); line > 0 {
 		return fault(line, "nests too deeply; expected [table] headers, and keys with a number, text or list")
 	}
 	var tree map[string]any
-	if _, err := toml.Decode(strings.Join(lines, "\n")+"\n", &tree); err != nil {
+	if _, err := toml.Decode(text, &tree); err != nil {
 		var syntax toml.ParseError
 		if !errors.As(err, &syntax) {
 			return fault(0, err.Error())
@@ -55,23 +56,6 @@ func parseDocument(source string, r io.Reader) ([]entry, Faults) {
 	entries := flatten("", tree, keyLines(lines), nil)
 	slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(a.line-b.line, strings.Compare(a.key, b.key)) })
 	return entries, nil
-}
-
-// overNested finds a line that would take the TOML decoder quadratic time.
-func overNested(lines []string) int {
-	const deepest = 100
-	depth := 0
-	for n, line := range lines {
-		code, _, _ := strings.Cut(line, "#")
-		name, _, assigns := strings.Cut(code, "=")
-		opened := strings.Count(code, "[") + strings.Count(code, "{")
-		isKey := assigns || strings.HasPrefix(strings.TrimSpace(code), "[")
-		if depth+opened > deepest || isKey && strings.Count(name, ".") > deepest {
-			return n + 1
-		}
-		depth = max(depth+opened-strings.Count(code, "]")-strings.Count(code, "}"), 0)
-	}
-	return 0
 }
 
 func flatten(prefix string, tree map[string]any, lines map[string]int, entries []entry) []entry {

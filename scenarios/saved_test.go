@@ -63,12 +63,26 @@ func TestLimits(t *testing.T) {
 		{"form a loop", write(t, dir, "self.toml", "base = 'self.toml'")},
 		{"larger than the limit", write(t, dir, "large.toml", strings.Repeat("# filler\n", 100_000))},
 		{"nests too deeply", write(t, dir, "deep.toml", "a = "+strings.Repeat("[", 100_000))},
+		{"nests too deeply", write(t, dir, "hash.toml", `a = ["#", `+strings.Repeat("{a=", 20_000))},
+		{"nests too deeply", write(t, dir, "closed.toml", "a = "+strings.Repeat(`["]", `, 20_000))},
+		{"nests too deeply", write(t, dir, "dotted.toml", "a = {"+strings.Repeat("a.", 40_000)+"a = 1}")},
+		{"nests too deeply", write(t, dir, "quoted.toml", `"=".`+strings.Repeat("a.", 40_000)+"a = 1")},
 		{"the limit is 1000000000", Default, "load.repeat=1e6"},
 		{"the limit is 1000000000", "ageing", "load.trips=1e9"},
 		{"the limit for dp", Default, "load.repeat=1000", "ems.strategy=dp"},
 	} {
 		_, _, err := prepare(c[1], c[2:]...)
 		wantFault(t, err, c[0])
+	}
+}
+
+func TestBracketsInTextAreNotNesting(t *testing.T) {
+	text := strings.Repeat("[{.", 101)
+	for _, quote := range []string{`"`, `'`, `"""`, `'''`} {
+		s, err := Load(write(t, t.TempDir(), "s.toml", "description = "+quote+text+quote+" # "+text))
+		if err != nil || s.Description != text {
+			t.Errorf("between %s: %v", quote, err)
+		}
 	}
 }
 
