@@ -192,11 +192,13 @@ func TestFirmwaresTonesAreTheSimulations(t *testing.T) {
 	must(sim.Run(t.Context(), must(s.Prepare()), sim.Options{Baseline: new(sim.Baseline), OnRow: func(r *sim.Row) { wantA = append(wantA, r.InjectionA) }}))
 	b := exported(t, s)
 	b.run(t, slices.Concat(strings.Fields("cc"+strictC+"hessim_tones.c hessim_cell.c"), b.sources("tones.c")[len(b.sources()):], []string{"-lm", "-o", "main"})...)
-	var gotA []float64
-	for word := range strings.FieldsSeq(b.run(t, "./main", strconv.Itoa(len(wantA)))) {
-		gotA = append(gotA, must(strconv.ParseFloat(word, 64)))
+	for _, callsPerStep := range []string{"1", "625"} {
+		var gotA []float64
+		for word := range strings.FieldsSeq(b.run(t, "./main", strconv.Itoa(len(wantA)), callsPerStep)) {
+			gotA = append(gotA, must(strconv.ParseFloat(word, 64)))
+		}
+		near(t, "the largest difference", floats.Distance(gotA, wantA, math.Inf(1)), 0, 0.002*floats.Max(wantA))
 	}
-	near(t, "the largest difference", floats.Distance(gotA, wantA, math.Inf(1)), 0, 0.002*floats.Max(wantA))
 }
 
 func TestFirmwareRefusesByName(t *testing.T) {

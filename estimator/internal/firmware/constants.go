@@ -38,7 +38,7 @@ func (e *export) sizes() *source {
 
 // stateBytes is sizeof(hessim_state).
 func (e *export) stateBytes() int {
-	const fixedWords, wordsPerPair = 54, 5 // outside the filter
+	const fixedWords, wordsPerPair = 59, 5 // outside the filter
 	n, own := e.first.Kalman.N, e.first.Kalman.Own
 	shared, component := n-own, 1+n+own+own*n
 	return 4 * (fixedWords + wordsPerPair*len(e.c.Cell.Pairs) + e.modes() + 3*n + own + shared*(shared+1)/2 + 1 + kalman.MaxComponents*component)

@@ -156,9 +156,9 @@ func (e *export) addFirstBelief(s *source) {
 
 const toneType = `
 typedef struct {
-    uint64_t start_us;
-    uint64_t end_us;
-    float frequency_hz;
+    uint64_t start_ns;
+    uint64_t end_ns;
+    uint64_t phase_per_ns; /* a turn is 2^64 */
     float amplitude_a;
     float first_turns; /* its phase at its start */
 } hessim_tone;
@@ -166,8 +166,8 @@ typedef struct {
 
 // addTones writes one that never sounds if there are none.
 func (e *export) addTones(sizes, constants, tables *source) {
-	const foreverS = 1e12
-	microseconds := func(seconds float64) uint64 { return uint64(math.Round(1e6 * min(seconds, foreverS))) }
+	const foreverS = 9e9
+	nanoseconds := func(seconds float64) uint64 { return uint64(math.Round(1e9 * min(seconds, foreverS))) }
 	tones, periodS := e.Tones, e.RepeatS
 	if len(tones) == 0 {
 		tones = []Tone{{}}
@@ -178,12 +178,12 @@ func (e *export) addTones(sizes, constants, tables *source) {
 	sizes.section("The tones.")
 	sizes.defineCount("HESSIM_TONES", len(tones))
 	constants.section("The tones recur with this period.")
-	constants.printf("#define TONES_PERIOD_US UINT64_C(%d)\n", max(microseconds(periodS), 1))
+	constants.printf("#define TONES_PERIOD_NS UINT64_C(%d)\n", max(nanoseconds(periodS), 1))
 	const declaration = "const hessim_tone hessim_tone_table[HESSIM_TONES]"
 	tables.declarations.WriteString("extern " + declaration + ";\n")
 	tables.printf("\n%s = {\n", declaration)
 	for _, t := range tones {
-		tables.printf("    {UINT64_C(%d), UINT64_C(%d), %s, %s, %s},\n", microseconds(t.StartS), microseconds(t.EndS), tables.float(t.FrequencyHz), tables.float(t.AmplitudeA), tables.float(t.FirstTurns))
+		tables.printf("    {UINT64_C(%d), UINT64_C(%d), UINT64_C(%d), %s, %s},\n", nanoseconds(t.StartS), nanoseconds(t.EndS), uint64(math.Ldexp(t.FrequencyHz*1e-9, 64)), tables.float(t.AmplitudeA), tables.float(t.FirstTurns))
 	}
 	tables.printf("};\n")
 }

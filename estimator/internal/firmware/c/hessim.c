@@ -35,14 +35,26 @@ static void add_exactly(float *sum, float *carry, float x)
     *sum = total;
 }
 
-/* Returns the time to use for an interval. */
+/* Returns the time to use for an interval. One that is negative or no number is taken to be like the last, but is in doubt. */
 static float checked_time(hessim_input *in, float dt_s)
 {
     const bool good = dt_s >= 0.0f;
+    const float time_s = smaller(good ? dt_s : in->step_s, larger(LONGEST_S - in->time_s, 0.0f));
     if (!good) {
         in->rejected++;
+        in->unknown_s += time_s;
     }
-    return good ? smaller(dt_s, larger(LONGEST_S - in->time_s, 0.0f)) : 0.0f;
+    if ((time_s > 0.0f) && (time_s <= HESSIM_LONGEST_STEP_S)) {
+        in->step_s = time_s;
+    }
+    return time_s;
+}
+
+void hessim_rest(hessim_state *s, float dt_s)
+{
+    const float before_s = s->input.time_s;
+    hessim_count(s, dt_s, 0.0f);
+    s->input.rested_s += s->input.time_s - before_s;
 }
 
 void hessim_gap(hessim_state *s, float dt_s)
@@ -76,6 +88,7 @@ void hessim_count(hessim_state *s, float dt_s, float mean_current_a)
     } else {
         add_exactly(&in->time_s, &in->time_carry_s, time_s);
         add_exactly(&in->charge_as, &in->charge_carry_as, in->held_a * time_s);
+        in->unknown_s += good ? 0.0f : time_s;
     }
 }
 
@@ -87,6 +100,7 @@ static hessim_step take_step(hessim_state *s, float current_a, float voltage_v)
     p.first = in->started == 0;
     p.dt_s = in->time_s;
     p.unknown_s = in->unknown_s;
+    p.measured = (in->rested_s > 0.0f) ? larger(1.0f - (in->rested_s / in->time_s), 0.0f) : 1.0f;
     p.current_a = current_a;
     p.start_a = p.first ? current_a : s->current.now_a;
     p.voltage_v = voltage_v - MIDDLE_V;
@@ -99,6 +113,7 @@ static hessim_step take_step(hessim_state *s, float current_a, float voltage_v)
     in->charge_as = 0.0f;
     in->charge_carry_as = 0.0f;
     in->unknown_s = 0.0f;
+    in->rested_s = 0.0f;
     in->held_a = current_a;
     in->varied = 0;
     in->started = 1;

@@ -26,18 +26,22 @@ typedef struct {
 /* Starts from the first guesses that were compiled in. */
 void hessim_init(hessim_state *s);
 
-/* Takes a sample, dt_s after the last call of this or the next two functions.
+/* Takes a sample, dt_s after the last call of this or the next three functions.
  * The current is counted over dt_s, and the voltage then corrects the estimates.
  * Read the current and the voltage at one instant. dt_s may be 0.
  *
  * A reading that is not a number, or that no such cell can give, is left out.
+ * For a dt_s that is negative or no number, the last good one stands in.
  * A dt_s above HESSIM_LONGEST_STEP_S is taken as a gap. */
 void hessim_update(hessim_state *s, float dt_s, float current_a, float voltage_v, float temperature_c);
 
-/* Only counts charge, and is about a thousand times quicker. Call it between
- * updates with each reading of the current. After a sleep, call it with the
- * time asleep and the mean current, which is 0 for a cell at rest. */
+/* Only counts charge, and is hundreds of times quicker. Call it between
+ * updates with each reading of the current. */
 void hessim_count(hessim_state *s, float dt_s, float mean_current_a);
+
+/* Lets time pass in which no current flowed, such as a sleep with the cell
+ * disconnected. Unlike a reading of 0, it is free of the sensor's offset. */
+void hessim_rest(hessim_state *s, float dt_s);
 
 /* Lets time pass in which the current is not known. The state of charge must
  * then be found again from the voltage. */
@@ -57,12 +61,14 @@ hessim_value hessim_tau_s(const hessim_state *s);
 hessim_value hessim_pulse_ohm(const hessim_state *s);
 
 /* The power at the end of the largest steady 10 s pulse that the cell's limits
- * allow from now, as a magnitude. */
+ * allow from now, as a magnitude. Once the last good voltage is a minute old,
+ * the sigma is as large as the power. */
 hessim_value hessim_discharge_power_w(const hessim_state *s);
 hessim_value hessim_charge_power_w(const hessim_state *s);
 
 /* False if the recent voltages are further from the model than the sigmas allow
- * for. The estimates are then not to be trusted. */
+ * for, or if the capacity or Rs has become one that this cell cannot have.
+ * The estimates are then not to be trusted, and the state should not be saved. */
 bool hessim_model_fits(const hessim_state *s);
 
 /* The number of readings that were left out, and of the times that the filter
@@ -84,13 +90,12 @@ typedef enum {
 } hessim_restore_result;
 
 /* Leaves the state as it was unless it returns HESSIM_RESTORED. The size may be
- * more than was saved. Follow it with hessim_count or hessim_gap for the time off. */
+ * more than was saved. Follow it with hessim_rest or hessim_gap for the time off. */
 hessim_restore_result hessim_restore(hessim_state *s, const uint8_t *buffer, size_t size);
 
 /* The scenario's tones. */
 typedef struct {
-    uint64_t elapsed_us;
-    float turns[HESSIM_TONES];
+    uint64_t elapsed_ns;
 } hessim_tones;
 
 void hessim_tones_init(hessim_tones *t);

@@ -1,6 +1,9 @@
 /* Reads the estimates off the filter. */
 #include "hessim_private.h"
 
+/* A power is not known once the last good voltage is older than this. */
+#define STALE_S 60.0f
+
 /* A sensor that reads 1% high makes a cell with 1% more capacity and 1% less
  * resistance. No log can show that, so its tolerance is added to the sigmas. */
 static hessim_value with_gain(float mean, float variance)
@@ -25,7 +28,7 @@ float hessim_soc_sigma(const hessim_state *s)
     h[AT_SOC] = 1.0f;
     h[AT_G] = -hessim_soc_drop(s->input.charge_as, 1.0f);
 #if HAS_CURRENT_OFFSET
-    h[AT_CURRENT_OFFSET] = hessim_soc_drop(1.0f, s->input.time_s);
+    h[AT_CURRENT_OFFSET] = hessim_soc_drop(1.0f, larger(s->input.time_s - s->input.rested_s, 0.0f));
 #endif
     return sqrtf(hessim_variance_along(&s->filter, h) + smaller(square(lost), 1.0f / 12.0f));
 }
@@ -144,6 +147,9 @@ static hessim_value pulse_power_w(const hessim_state *s, float sign, float rated
     float variance = square(w_per_v) * pulse_variance(s, &end);
     if (by_charge_a < rated_a) {
         variance += square(smaller(a_per_soc * hessim_soc_sigma(s), rated_a) * end.voltage_v);
+    }
+    if (s->input.time_s > STALE_S) {
+        variance += square(end.voltage_v * current_a);
     }
     return with_gain(end.voltage_v * current_a, variance);
 }

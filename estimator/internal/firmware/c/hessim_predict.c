@@ -38,7 +38,7 @@ static void predict_charge(hessim_state *s, hessim_step *p)
 {
     hessim_kalman *k = &s->filter;
     const hessim_factors *f = &s->cell.factors;
-    const float per_a = hessim_soc_drop(1.0f, p->dt_s);
+    const float per_a = hessim_soc_drop(1.0f, p->measured * p->dt_s);
     for (int32_t n = 0; n < HESSIM_MODES; n++) {
         s->cell.surface[n] = advance(s->cell.surface[n], hessim_mode_ratio(f, n, p->dt_s), hessim_steady_lag_per_a(f, n), p).value;
     }
@@ -94,7 +94,7 @@ static void predict_pair(hessim_state *s, hessim_step *p, int32_t n)
     hessim_mix(k, at, w.taken, AT_LOG_TAU(n), w.per_log_tau - (ratio * noise_excess_a));
     hessim_add_noise(k, at, square(gain * w.taken) * noise_a2);
 #if HAS_CURRENT_OFFSET
-    hessim_mix(k, at, 0.0f, AT_CURRENT_OFFSET, -w.taken * gain);
+    hessim_mix(k, at, 0.0f, AT_CURRENT_OFFSET, -w.taken * gain * p->measured);
 #endif
     add_drift(k, AT_LOG_OHM(n), RESISTANCE_DRIFT, p->dt_s);
     if (p->unknown_s > 0.0f) {
@@ -108,7 +108,7 @@ void hessim_predict(hessim_state *s, hessim_step *p)
     hessim_take_current(&s->current, p);
 #if HAS_CURRENT_OFFSET
     p->current_a -= k->x[AT_CURRENT_OFFSET];
-    p->mean_a -= k->x[AT_CURRENT_OFFSET];
+    p->mean_a -= p->measured * k->x[AT_CURRENT_OFFSET];
     p->start_a -= k->x[AT_CURRENT_OFFSET];
 #endif
     hessim_locate(&s->cell.factors, k->x[AT_SOC], p->temperature_c);

@@ -33,6 +33,7 @@ static inline float flushed(float x) { return (fabsf(x) < TINY) ? 0.0f : x; }
 typedef struct {
     float dt_s;
     float unknown_s; /* the part of dt_s that was a gap */
+    float measured;  /* the share of dt_s to which the current sensor's errors apply */
     float current_a;
     float mean_a;
     float start_a;

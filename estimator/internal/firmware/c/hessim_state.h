@@ -33,6 +33,8 @@ typedef struct {
     float charge_as;
     float charge_carry_as;
     float unknown_s;
+    float rested_s;   /* in which no current flowed, and none was measured */
+    float step_s;     /* the last good interval */
     float held_a;     /* the last good current */
     float held_for_s; /* how long that has stood in for bad ones */
     int32_t varied;   /* more than one current was counted */
@@ -109,6 +111,9 @@ typedef struct {
     float blocks;
     float singly;
     float in_blocks;
+    float allowed_v2; /* what a sample was last allowed */
+    int32_t gross;    /* rises with each sample that is grossly wrong, and falls with each other */
+    int32_t upset;    /* a fault has lasted long enough to spoil what was learnt */
 } hessim_check;
 
 /* The filter comes last, so that a saved state can leave out unused components. */

@@ -96,7 +96,8 @@ static void check_bad_readings(void)
 
     /* A month at rest keeps what is known. After a month unseen, the voltage finds the charge again. */
     b = a;
-    hessim_count(&a, 2.6e6f, 0.0f);
+    hessim_rest(&a, 2.6e6f);
+    CHECK(hessim_soc_sigma(&a) == hessim_soc_sigma(&b) && hessim_discharge_power_w(&a).sigma >= hessim_discharge_power_w(&a).mean);
     rest(&a, 0.98f, 10);
     CHECK(is_sound(&a) && fabsf(hessim_soc(&a) - soc) < 0.01f + 0.2f * hessim_soc_sigma(&b) && hessim_model_fits(&a));
     hessim_update(&b, 2.6e6f, CAPACITY_AH / 100.0f, rest_v(0.05f), AMBIENT_C);
@@ -108,6 +109,29 @@ static void check_bad_readings(void)
     /* A dead current sensor widens the sigma, although nothing is corrected. */
     for (int k = 0; k < 3600; k++) hessim_update(&a, 1.0f, NAN, v, AMBIENT_C);
     CHECK(hessim_soc_sigma(&a) > 0.2f);
+}
+
+/* Faults whose readings are in range must be flagged, or else widen the sigma. */
+static void check_faults(void)
+{
+    /* The voltage is frozen while a whole capacity is drawn. */
+    hessim_init(&a);
+    rest(&a, 0.98f, 100);
+    b = a;
+    for (int k = 0; k < 7200; k++) hessim_update(&a, 1.0f, CAPACITY_AH / 2.0f, rest_v(0.98f), AMBIENT_C);
+    CHECK(!hessim_model_fits(&a));
+
+    /* The voltage is far too high for a minute. It must then find its way back, or stay flagged. */
+    a = b;
+    for (int k = 0; k < 60; k++) hessim_update(&a, 1.0f, 0.0f, 0.99f * WILD_HIGH_V, AMBIENT_C);
+    CHECK(!hessim_model_fits(&a));
+    rest(&a, 0.98f, 600);
+    CHECK(is_sound(&a) && (!hessim_model_fits(&a) || fabsf(hessim_soc(&a) - 0.98f) < 3.0f * hessim_soc_sigma(&a)));
+
+    /* The clock fails while the charge falls. */
+    a = b;
+    for (int k = 0; k < 1800; k++) hessim_update(&a, NAN, CAPACITY_AH / 2.0f, NAN, AMBIENT_C);
+    CHECK(fabsf(hessim_soc(&b) - hessim_soc(&a) - 0.25f) < 0.02f && hessim_soc_sigma(&a) > 0.1f);
 }
 
 /* Readings that are in range, and are those of no cell. */
@@ -167,6 +191,7 @@ int main(void)
     check_count();
     check_rates();
     check_bad_readings();
+    check_faults();
     check_nonsense();
     check_saving();
     return failures > 0;
