@@ -142,7 +142,7 @@ func (s *Spectrum) CellsAtBestFrequency() (hz float64, cells []CellTone) {
 // review warns of what makes an impedance mean less than it seems to.
 func (s *Spectrum) review(log Log, aliases []Tone) {
 	if len(aliases) > 0 {
-		s.warn("%s was left out: the mean current shows that it is an alias of a tone above half the sampling rate; log faster", describeTones(aliases))
+		s.warn("%s was left out: it is probably an alias of a faster tone, as the mean current or the rows inside each burst show; log faster, and evenly", describeTones(aliases))
 	}
 	if len(s.Tones) == 0 {
 		s.warn("%s has no tone; expected a sine or a multisine in its current, for about three periods or more and over 16 rows or more, and well above the load at nearby frequencies", log.Name)

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // Impedance is the fall in a voltage for each ampere of a tone, as its mean over the tone's span.
@@ -25,7 +27,7 @@ type Timing struct {
 }
 
 // Measure returns the impedance that each voltage shows at a tone. A voltage has a value for each row of the
-// signal, which is NaN where it was not read. aliased says that the mean current shows a tone that is too fast for the rows.
+// signal, which is NaN where it was not read. aliased says that the tone probably comes of one that is too fast for the rows.
 func Measure(s Signal, t Tone, timing Timing, voltagesV ...[]float64) (all []Impedance, aliased bool) {
 	readings, heldS := make([][]reading, len(voltagesV)), s.during(t.StartS, t.EndS).intervalS()
 	for n, span := range s.blocks(t) {
@@ -56,7 +58,25 @@ func Measure(s Signal, t Tone, timing Timing, voltagesV ...[]float64) (all []Imp
 		z.SigmaOhm = math.Hypot(z.SigmaOhm, heldOhm)
 		all = append(all, z)
 	}
-	return all, aliased
+	return all, aliased || s.during(t.StartS, t.EndS).beatsWithBursts(t.FrequencyHz)
+}
+
+// beatsWithBursts reports whether the rows come in bursts, inside which the current swings as the tone does not.
+// A faster tone, cut short by each burst, looks like a slow one from burst to burst.
+func (s Signal) beatsWithBursts(hz float64) bool {
+	intervalsS := differences(s.TimeS)
+	usualS, coveredS := quantile(0.5, intervalsS), 0.0
+	for _, dtS := range intervalsS {
+		coveredS += min(dtS, 2*usualS)
+	}
+	if coveredS > s.durationS()/3 {
+		return false
+	}
+	tone, _ := s.fit(hz)
+	left := Signal{s.TimeS, slices.Clone(s.CurrentA)}
+	tone.subtractFrom(left)
+	const mostShare = 0.3
+	return stat.StdDev(left.CurrentA, nil) > mostShare*stat.StdDev(s.CurrentA, nil)
 }
 
 // blocks divides a tone's rows evenly. A multisine is one block of its last whole repeats, in which its

@@ -173,3 +173,19 @@ func TestMissingReadings(t *testing.T) {
 		t.Errorf("%+v", z)
 	}
 }
+
+func TestAToneCutShortByBurstsOfRowsIsNoSlowTone(t *testing.T) {
+	for _, hz := range []float64{0.73, 1, 1.31} {
+		all, allV := bench{currentA: burst(hz, 0, 600), durationS: 600, sampleS: 0.1, noiseV: 1e-4, noiseA: 1e-3}.log(rand.New(rand.NewPCG(1, 2)))
+		var s Signal
+		var voltageV []float64
+		for k := 0; k < len(allV); k += 100 {
+			s.TimeS, s.CurrentA, voltageV = append(s.TimeS, all.TimeS[k:k+10]...), append(s.CurrentA, all.CurrentA[k:k+10]...), append(voltageV, allV[k:k+10]...)
+		}
+		for _, tone := range Find(s) {
+			if _, aliased := Measure(s, tone, Timing{}, voltageV); !aliased && math.Abs(tone.FrequencyHz/hz-1) > 0.02 {
+				t.Errorf("%g Hz is read as %+v", hz, tone)
+			}
+		}
+	}
+}
