@@ -206,7 +206,7 @@ func (g *WearGauge) Doubts() (warnings []string) {
 	halfV, _ := g.ocv.At(0.5)
 	warn(v.halfFullV[1] > 0 && (halfV < v.halfFullV[0] || halfV > v.halfFullV[1]), "goes by the voltage of an NMC cell, and this one rests at %.2f V when half full, so its wear means nothing", halfV)
 	warn(g.oddC > notable*moved, "was measured on cycles at about %g to %g °C, and this cell cycles outside that; its wear there is a guess", v.cyclingC[0], v.cyclingC[1])
-	warn(g.oddS > notable*g.totalS && v.restingC[0] != v.cyclingC[0], "was measured on cells stored at %g to %g °C, and this one is kept outside that", v.restingC[0], v.restingC[1])
+	warn(g.oddS > notable*g.totalS, "was measured on cells stored at about %g to %g °C, and this one is kept outside that", v.restingC[0], v.restingC[1])
 	warn(g.fast > notable*moved, "was measured at up to %gC on charge and %gC on discharge, and this cell goes faster", v.chargeC, v.dischargeC)
 	warn(g.coldCharge > notable*moved/5, "knows nothing of lithium plating, and this cell is charged near or below freezing; it may wear far faster, and is not shown to be safe")
 	return warnings
