@@ -64,6 +64,9 @@ func TestFaultsAreNamedAndLeaveNothing(t *testing.T) {
 	p := plan(t, "load.cycle=ece15")
 	for _, c := range []struct{ script, want string }{
 		{"echo broke >&2; exit 3", "ended (exit status 3) before it answered row 1, at 0 s\nIts last words:\n  broke"},
+		{`printf '\033[2Jbroke' >&2; exit 3`, "words:\n  ?[2Jbroke"},
+		{"echo soc_est; read h; read l; printf 0.", "before it answered row 1,"},
+		{"echo soc_est; printf '0.5%070000d\\n' 0; sleep 100", "a line of more than"},
 		{"no-such-program-here", "not found"},
 		{"echo soc_est; read h; read l; echo 0.5; kill -9 $$", "row 2"},
 		{"echo thinking >&2; sleep 100", "flush its output"},

@@ -17,6 +17,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Command is how to start a program.
@@ -60,8 +62,19 @@ func (t *tail) String() string {
 	const mostLines = 12
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	lines := strings.Split(strings.TrimSpace(strings.ToValidUTF8(string(t.text), "?")), "\n")
+	lines := strings.Split(strings.TrimSpace(strings.Map(printable, string(t.text))), "\n")
 	return strings.Join(lines[max(len(lines)-mostLines, 0):], "\n")
+}
+
+// printable keeps a program's escape codes from acting on the terminal.
+func printable(r rune) rune {
+	switch {
+	case r == '\r':
+		return -1
+	case r == utf8.RuneError, unicode.IsControl(r) && r != '\n' && r != '\t':
+		return '?'
+	}
+	return r
 }
 
 // process is a running program, with all that it starts.
@@ -78,6 +91,9 @@ type process struct {
 
 var errStalled = errors.New("stalled")
 
+// longestLine is in bytes.
+const longestLine = 1 << 16
+
 // grace is how long a program has to end by itself once its input has.
 const grace = 2 * time.Second
 
@@ -93,7 +109,7 @@ func start(ctx context.Context, c Command, environment []string) (*process, erro
 		return nil, errors.Join(err, in.Close())
 	}
 	defer childOut.Close() //nolint:errcheck // the same
-	p.in, p.out, p.lines = in, out, bufio.NewReader(out)
+	p.in, p.out, p.lines = in, out, bufio.NewReaderSize(out, longestLine)
 	p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr, p.cmd.WaitDelay = childIn, childOut, &p.stderr, grace/10
 	p.cmd.Env = append(os.Environ(), environment...)
 	if err := p.cmd.Start(); err != nil {
@@ -130,6 +146,7 @@ func (p *process) watch(timeout time.Duration) {
 }
 
 // ask writes a row, and returns the next line that is not blank. That is good until the next call.
+// A line that has no end may have been cut short, so it comes with an error.
 func (p *process) ask(row []byte) ([]byte, error) {
 	p.turns.Add(1)
 	defer p.turns.Add(1)
@@ -137,11 +154,13 @@ func (p *process) ask(row []byte) ([]byte, error) {
 	_, _ = p.in.Write(row)
 	for {
 		line, err := p.lines.ReadSlice('\n')
-		if line = bytes.TrimSpace(line); len(line) > 0 {
+		switch line = bytes.TrimSpace(line); {
+		case errors.Is(err, bufio.ErrBufferFull):
+			return line, nonsense(fmt.Sprintf("wrote a line of more than %d bytes; expected one short row", longestLine))
+		case err != nil:
+			return line, cmp.Or(context.Cause(p.ctx), err)
+		case len(line) > 0:
 			return line, nil
-		}
-		if err != nil {
-			return nil, cmp.Or(context.Cause(p.ctx), err)
 		}
 	}
 }
