@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
+	_ "time/tzdata" // so that a zone means the same on a system that lists none
 
 	"github.com/hessim/hessim/cycles/internal/reader"
 )
@@ -23,6 +25,10 @@ type Options struct {
 	MaxGapS float64
 	// GapsAreRests says that a log's logger is off only while the battery rests.
 	GapsAreRests bool
+	// Between is what a load does from one row to the next.
+	Between Between
+	// Zone is that of dates which state none. With nil, their clock is taken never to change.
+	Zone *time.Location
 	// Temperature is that of a log's cell.
 	Temperature Column
 	// SoC is that of a cell's table or, if it has a name, a reference to read beside a log.
@@ -86,6 +92,18 @@ func AllOptions() (all []Option) {
 		Option{"gaps", "what the battery did in a log's gaps: `WHAT` is rest, if the logger is off only when the system is, or unknown (the default)", func(o *Options, value string) error {
 			if o.GapsAreRests = value == "rest"; !o.GapsAreRests && value != "unknown" {
 				return errors.New("expected rest or unknown")
+			}
+			return nil
+		}},
+		Option{"between", "what a load does between rows: `HOW` is line (the default), or hold to keep each value until the next row", func(o *Options, value string) error {
+			if o.Between = Between(value); o.Between != Line && o.Between != Hold {
+				return errors.New("expected line or hold")
+			}
+			return nil
+		}},
+		Option{"zone", "the time `ZONE` of dates that state none, such as Europe/Berlin, so that a change of the clock is not counted", func(o *Options, value string) (err error) {
+			if o.Zone, err = time.LoadLocation(value); err != nil || o.Zone == time.Local {
+				return errors.New("expected a name such as Europe/Berlin, America/New_York or UTC")
 			}
 			return nil
 		}},
@@ -171,7 +189,7 @@ func (o Options) With(name string) (Options, error) {
 }
 
 func (o *Options) request() *reader.Request {
-	r := &reader.Request{Kind: reader.Kind(o.Kind), Sign: reader.Sign(o.Sign), Sheet: o.Sheet, Where: o.Where}
+	r := &reader.Request{Kind: reader.Kind(o.Kind), Sign: reader.Sign(o.Sign), Sheet: o.Sheet, Where: o.Where, Zone: o.Zone}
 	for _, c := range columnOptions {
 		r.Columns[c.quantity] = reader.Column(*c.of(o))
 	}

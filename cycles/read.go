@@ -97,11 +97,16 @@ func read(source io.ReadSeeker, sizeBytes int64, o *Options) (*Table, error) {
 
 // settleSeries cuts and checks a log or a load.
 func (t *Table) settleSeries(o *Options) error {
+	isLog := t.Kind == LogKind && o.Kind != CycleKind && t.PowerW == nil
+	if !isLog {
+		t.spreadMinutes()
+	}
 	if err := t.keep(o.FromS, o.ToS); err != nil {
 		return err
 	}
-	isLog := t.Kind == LogKind && o.Kind != CycleKind && t.PowerW == nil
-	t.Gaps = t.findGaps(o.MaxGapS)
+	if isLog || o.Between != Hold || o.MaxGapS > 0 { // a held value may last for any time
+		t.Gaps = t.findGaps(o.MaxGapS)
+	}
 	if isLog {
 		t.mend(o)
 	}
@@ -109,7 +114,7 @@ func (t *Table) settleSeries(o *Options) error {
 		return errors.New("every interval is a gap; expected a max-gap above the time between rows")
 	}
 	if t.Kind != LogKind {
-		return nil
+		return t.settleBetween(o.Between)
 	}
 	t.checkSign(o.Sign)
 	if !isLog {
@@ -117,7 +122,9 @@ func (t *Table) settleSeries(o *Options) error {
 		if t.Kind, t.VoltageV, t.MeanCurrentA, t.TemperatureC, t.SoC = CycleKind, nil, nil, nil, nil; t.PowerW != nil {
 			t.CurrentA = nil
 		}
-	} else if o.TemperatureC != nil {
+		return t.settleBetween(o.Between)
+	}
+	if o.TemperatureC != nil {
 		const farK = 10
 		if own := t.TemperatureC; own != nil && math.Abs(stat.Mean(own, nil)-*o.TemperatureC) > farK {
 			t.warn("temperature-c gives %g °C, in place of its own column's mean of %.0f °C", *o.TemperatureC, stat.Mean(own, nil))
@@ -176,6 +183,7 @@ func (t *Table) noteIdle(o *Options) {
 		{"initial-soc", o.InitialSoC != nil && t.Kind != LogKind},
 		{"temperature-c", o.TemperatureC != nil && t.Kind != LogKind && t.Kind != OCVKind},
 		{"gaps", o.GapsAreRests && t.Kind != LogKind},
+		{"between", o.Between != "" && t.Kind != CycleKind}, {"zone", o.Zone != nil && untimed},
 		{"from", o.FromS > 0 && untimed}, {"to", o.ToS > 0 && untimed},
 	} {
 		if option.idle {

@@ -47,7 +47,7 @@ func (f *tableFlags) register(cmd *cobra.Command) {
 	cmd.Long += optionsHelp
 	for _, o := range cycles.AllOptions() {
 		column, _, _ := strings.Cut(o.Name, "-")
-		if ofLoad := slices.Contains([]string{"speed", "power", "grade", "soc"}, column); cmd.Flags().Lookup(o.Name) == nil && (!ofLoad || cmd.Name() == "inspect") {
+		if ofLoad := slices.Contains([]string{"speed", "power", "grade", "soc", "between"}, column); cmd.Flags().Lookup(o.Name) == nil && (!ofLoad || cmd.Name() == "inspect") {
 			cmd.Flags().Var(&optionFlag{flags: f, name: o.Name}, o.Name, o.Usage)
 		}
 	}

@@ -3,6 +3,7 @@ package reader
 import (
 	"fmt"
 	"strings"
+	"time"
 )
 
 // Kind is what a table is for.
@@ -39,6 +40,8 @@ type Request struct {
 	Sign    Sign
 	Sheet   string
 	Where   string // COLUMN=VALUE, or several with a [Separator] between them
+	// Zone is that of dates which state none, or nil.
+	Zone *time.Location
 	// LoadOnly leaves out the voltage of a log that is read as a Cycle.
 	LoadOnly bool
 }

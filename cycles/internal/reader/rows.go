@@ -91,7 +91,7 @@ func (r *rows) keep(values *[State]float64, at moment, line int) error {
 	}
 	if r.has(Time) {
 		if forwards := r.time.add(at, line); !forwards && r.time.backwards == nil {
-			if r.time.backwards = r.backwards(line); r.stamps == nil {
+			if r.time.backwards = r.backwards(line); r.stamps == nil && r.req.Zone == nil {
 				return r.time.backwards
 			}
 		}
@@ -128,6 +128,8 @@ func (r *rows) backwards(line int) error {
 	switch {
 	case r.restartLine > 0:
 		cure = fmt.Sprintf("a second test starts at line %d, so give each a file of its own", r.restartLine)
+	case r.isLocal() && r.time.values[r.count-1]-lastOf(r.time.values) <= secondsPerHour && r.req.Zone == nil:
+		cure = "expected rows in order of time. If the clock was put back there, " + zoneAdvice()
 	case r.req.names(Time):
 		cure = "expected rows in order of time, so export the test's total time or its date stamps"
 	case r.numbers.MayBeGrouped(written):

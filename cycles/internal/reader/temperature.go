@@ -32,6 +32,9 @@ func (r *rows) convertTemperature(d *Data) {
 	u := r.unitOf(Temperature)
 	if r.sources[Temperature].unit.factor == 0 && !slices.ContainsFunc(values, func(x float64) bool { return x < HottestC || x > 2*HottestC }) {
 		u = units[1]
+		if !slices.ContainsFunc(values, func(x float64) bool { return math.Mod(x, 1) > 0 }) {
+			d.warn("column %q states no unit, and was read as K. If it counts tenths of a degree, %s", header, Advise("temperature-c=DEGREES"))
+		}
 	}
 	zero := [...]float64{0, 273.15, 32}[slices.Index(units, u)]
 	first, faulty := -1, 0

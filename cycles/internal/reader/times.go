@@ -202,6 +202,9 @@ func (r *rows) settleTime(d *Data) error {
 	if err := c.resolve(); err != nil {
 		return err
 	}
+	if err := r.settleZone(d); err != nil {
+		return err
+	}
 	u, sure := cmp.Or(s.unit, s.usual, timeUnits[0]), s.unit.factor != 0 || s.usual.factor != 0 && !s.unsure
 	if c.style != inNumbers {
 		u, sure = timeUnits[0], true

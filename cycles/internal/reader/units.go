@@ -31,6 +31,8 @@ func (r *rows) convertUnits(d *Data) error {
 			u, err = r.gradeUnit(d, u, peak, stated)
 		case q == Power && (u == milliwatts || u == megawatts) && r.req.Columns[q].Unit == "":
 			u = r.wattsUnit(d, u, peak)
+		case q == SoC && r.kind == Log && values[len(values)/2] > 150:
+			err = fmt.Errorf("%q holds values such as %g; expected a fraction or a percentage", r.header(q), values[len(values)/2])
 		case (q == SoC || q == Depth) && !stated && peak > 1.5:
 			u = shareUnits[1]
 		case q == Speed && floats.Min(values) < 0:
