@@ -33,7 +33,33 @@ func (t *Table) settleOCV(depth, chargeAh []float64, atC *float64) error {
 		c = tabulate(append(inside, max(lo, 0), min(hi, 1)), c.at)
 	}
 	t.SoC, t.VoltageV, t.TemperatureC = c.soc, c.value, nil
+	t.smoothStrayPoints()
 	return nil
+}
+
+// smoothStrayPoints puts a lone point that breaks a dense curve's rise on the line between its neighbours.
+func (t *Table) smoothStrayPoints() {
+	const fallV, pointsForEach = 0.01, 50 // a smaller fall is a plateau's ripple, which the model takes
+	z, v := t.SoC, slices.Clone(t.VoltageV)
+	var strays []int
+	for k := 2; k < len(v)-1; k++ {
+		if v[k] >= v[k-1]-fallV {
+			continue
+		}
+		stray := k
+		if v[k+1] < v[k-1] { // so it is the point before that is too high
+			stray--
+		}
+		if v[stray+1] >= v[stray-1] {
+			v[stray] = v[stray-1] + (v[stray+1]-v[stray-1])*(z[stray]-z[stray-1])/(z[stray+1]-z[stray-1])
+			strays = append(strays, stray)
+		}
+	}
+	if len(strays) > 0 && len(strays)*pointsForEach <= len(v) {
+		k := strays[0]
+		t.warn("%d point(s) break the curve's rise, and were put on the line between their neighbours; the first is at SoC %.4g, from %.4f to %.4f V", len(strays), z[k], t.VoltageV[k], v[k])
+		t.VoltageV = v
+	}
 }
 
 // findSoC takes a table against charge, as on a data sheet, to run from one end of the SoC to the other.

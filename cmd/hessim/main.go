@@ -77,12 +77,21 @@ func newRoot() *cobra.Command {
 	}
 	root.SetOut(os.Stdout)
 	root.SetVersionTemplate("hessim {{.Version}}\n")
-	root.AddCommand(newRunCommand(), newListCommand(), newInitCommand(), newCheckCommand(), newCompareCommand(),
-		newSweepCommand(), newMergeCommand(), newTuneCommand(), newSizeCommand(), newFiguresCommand(),
-		newInspectCommand(), newFitCommand(), newEstimateCommand(), newExportCommand(), newImpedanceCommand(), newFirmwareCommand(), &cobra.Command{
-			Use: "version", Short: "Print the version", Args: cobra.NoArgs,
-			Run: func(cmd *cobra.Command, _ []string) { cmd.Println("hessim", version()) },
-		})
+	group := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title})
+		for _, cmd := range commands {
+			cmd.GroupID = title
+		}
+		root.AddCommand(commands...)
+	}
+	group("Simulate a system:", newRunCommand(), newListCommand(), newInitCommand(), newCheckCommand(), newCompareCommand())
+	group("Study many runs:", newSweepCommand(), newMergeCommand(), newTuneCommand(), newSizeCommand(), newFiguresCommand())
+	group("Read measured logs:", newInspectCommand(), newFitCommand(), newEstimateCommand(), newImpedanceCommand())
+	group("Go to a cycler or a board:", newExportCommand(), newFirmwareCommand())
+	root.AddCommand(&cobra.Command{
+		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
+		Run: func(cmd *cobra.Command, _ []string) { cmd.Println("hessim", version()) },
+	})
 	addCompletions(root)
 	return root
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/integrate"
 
 	"github.com/hessim/hessim/cycles"
 	"github.com/hessim/hessim/plant"
@@ -112,6 +113,26 @@ func TestFitCopesWithFade(t *testing.T) {
 	}
 	near(t, "RMSE", f.VoltageRMSEV, 0.001, 1e-4)
 	wantWarning(t, f.Warnings, "unless the cell faded")
+}
+
+func TestFitFindsTheCapacityInALogThatEndsRecharged(t *testing.T) {
+	t.Parallel()
+	s := load(benchDrive)
+	drive, _ := simulate(t, s)
+	cell := must(s.Prepare()).Pack.Cell
+	ocv := new(cycles.Table)
+	for k := range 101 {
+		voltageV, _ := cell.OCV.At(float64(k) / 100)
+		ocv.SoC, ocv.VoltageV = append(ocv.SoC, float64(k)/100), append(ocv.VoltageV, voltageV)
+	}
+	soc := 1 - integrate.Trapezoidal(drive.TimeS, drive.CurrentA)/3600/cell.CapacityAh
+	charge := benchLog(t, benchSlow+fmt.Sprintf("battery.initial_soc=%g load.cycle=charge load.peak_current_c=0.1 load.duration_s=%.0f", soc, (0.97-soc)*36000))
+	floats.AddConst(drive.DurationS()+1, charge.TimeS)
+	joined := Log{"joined", &cycles.Table{
+		Profile:  cycles.Profile{TimeS: slices.Concat(drive.TimeS, charge.TimeS), CurrentA: slices.Concat(drive.CurrentA, charge.CurrentA)},
+		VoltageV: slices.Concat(drive.VoltageV, charge.VoltageV),
+	}}
+	near(t, "capacity", must(Fit(t.Context(), Tests{Dynamic: []Log{joined}, OCV: ocv})).CapacityAh.Value, cell.CapacityAh, 0.02)
 }
 
 func TestFitCopesWithAnOpeningChargeAndAFastSlowTest(t *testing.T) {

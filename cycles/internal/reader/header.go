@@ -92,7 +92,27 @@ func findLayout(head []string, req *Request) (*layout, error) {
 	if l := cmp.Or(numberedLayout(head, req), liked, rowless); l != nil {
 		return l, l.settleUnits(head, req)
 	}
+	if l := nearest.withUnitsBelow(head, req); l != nil && l.choose(req) && l.findRows(head) {
+		return l, l.settleUnits(head, req)
+	}
 	return nil, noTableError{whyNoTable(nearest, req)}
+}
+
+// withUnitsBelow reads a header together with the next line, for a name such as v that only its unit explains.
+func (l *layout) withUnitsBelow(head []string, req *Request) *layout {
+	if l == nil || l.firstRow >= len(head) {
+		return nil
+	}
+	headers := l.split(head[l.firstRow], nil)
+	if len(headers) != len(l.headers) || slices.ContainsFunc(headers, text.StartsNumber) {
+		return nil
+	}
+	for k, name := range l.headers {
+		headers[k] = text.Trim(name + " " + headers[k])
+	}
+	joined := identify(headers, req)
+	joined.line, joined.firstRow, joined.delimiter, joined.wrapped = l.line, l.firstRow+1, l.delimiter, l.wrapped
+	return joined
 }
 
 // headerCandidates reads a line as a header in each way that it can be split.

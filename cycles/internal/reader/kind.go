@@ -103,7 +103,7 @@ func (l *layout) describeChoice(d *Data) {
 			d.warn("column %q was taken for the %s; to choose another, %s", l.header(q), vocabularies[q].label, Advise(q.option("column")+"=NAME"))
 		}
 	}
-	if !l.has(Speed) || l.has(Grade) {
+	if k, _ := l.findElevation(); !l.has(Speed) || l.has(Grade) || k >= 0 {
 		return
 	}
 	for _, header := range l.headers {

@@ -253,6 +253,7 @@ func (r *rows) finish() (*Data, error) {
 		return nil, err
 	}
 	r.convertTemperature(d)
+	r.gradeFromElevation(d)
 	if d.Values = r.values; r.curves != nil {
 		r.stackCurves(d)
 	}

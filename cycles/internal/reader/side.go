@@ -14,15 +14,15 @@ type sideColumn struct {
 	values []float64
 }
 
-// sides is all of a log's side columns.
+// sides is all of a table's side columns.
 type sides struct {
-	cellColumns, counters []sideColumn
+	cellColumns, counters, elevation []sideColumn
 	// extremes says that the cells' columns are the highest and the lowest, in that order.
 	extremes bool
 }
 
 func (s *sides) eachSide(visit func(*sideColumn)) {
-	for _, columns := range [][]sideColumn{s.cellColumns, s.counters} {
+	for _, columns := range [][]sideColumn{s.cellColumns, s.counters, s.elevation} {
 		for n := range columns {
 			visit(&columns[n])
 		}
@@ -42,6 +42,9 @@ func (s *sides) addSides(cells []string, numbers text.Numbers) {
 
 // findSides looks among the columns that the log itself does not use.
 func (l *layout) findSides() (s sides) {
+	if k, _ := l.findElevation(); k >= 0 {
+		s.elevation = []sideColumn{{index: k}}
+	}
 	if l.kind != Log {
 		return s
 	}

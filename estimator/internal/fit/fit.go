@@ -170,18 +170,29 @@ func (f *fitter) firstCapacityAh() float64 {
 	if f.branches != nil {
 		return f.branches[0].capacityAh
 	}
-	var movedAh, movedSoC float64
+	// A log's end is usually at rest. One that is recharged shows the capacity only where it is furthest from its start.
+	var atEnd, furthest struct{ ah, soc float64 }
 	for _, t := range f.Tests {
-		chargeAh := f.openingAh(t)
+		chargeAh, mostAh, mostAt := f.openingAh(t), 0.0, 0
 		for k := range t.Rows {
-			chargeAh += f.chargeAh(&t.Rows[k])
+			if chargeAh += f.chargeAh(&t.Rows[k]); math.Abs(chargeAh) >= mostAh {
+				mostAh, mostAt = math.Abs(chargeAh), k
+			}
 		}
-		movedAh, movedSoC = movedAh+math.Abs(chargeAh), movedSoC+math.Abs(t.InitialSoC-socAt(f.cell.OCV, t.Rows[len(t.Rows)-1].VoltageV))
+		movedSoC := func(r *replay.Row, dropV float64) float64 {
+			return math.Abs(t.InitialSoC - socAt(f.cell.OCV, r.VoltageV+dropV))
+		}
+		atEnd.ah, atEnd.soc = atEnd.ah+math.Abs(chargeAh), atEnd.soc+movedSoC(&t.Rows[len(t.Rows)-1], 0)
+		furthest.ah, furthest.soc = furthest.ah+mostAh, furthest.soc+movedSoC(&t.Rows[mostAt], f.cell.RsOhm*t.Rows[mostAt].MeanA)
 	}
-	if movedSoC < 0.1 {
-		return math.NaN()
+	const leastSoC = 0.1
+	switch {
+	case atEnd.soc >= leastSoC:
+		return atEnd.ah / atEnd.soc
+	case furthest.soc >= 2*leastSoC:
+		return furthest.ah / furthest.soc
 	}
-	return movedAh / movedSoC
+	return math.NaN()
 }
 
 // chargeAh is the charge that a row takes out.
