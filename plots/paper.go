@@ -17,17 +17,18 @@ import (
 
 // Experiment records one of the paper's experiments, whole and step by step.
 type Experiment struct {
-	schedule           estimator.Schedule
-	guessSoC, ambientC float64
-	guessed            [numTracks]bool // exactly
-	whole              Recorder
-	steps              [3]Recorder
+	schedule estimator.Schedule
+	guessSoC float64
+	seed     int
+	guessed  [numTracks]bool // exactly
+	whole    Recorder
+	steps    [3]Recorder
 }
 
 // NewExperiment prepares to record a run of p.
 func NewExperiment(p *scenarios.Plan) *Experiment {
 	s := p.Estimator.Schedule
-	return &Experiment{schedule: s, guessSoC: p.Estimator.Initial.SoC, ambientC: p.Pack.AmbientC, guessed: guessedExactly(p), steps: [3]Recorder{
+	return &Experiment{schedule: s, guessSoC: p.Estimator.Initial.SoC, seed: p.Seed, guessed: guessedExactly(p), steps: [3]Recorder{
 		{FromS: s.Step1.StartS, ToS: s.Step1.StartS + s.Step1.DurationS},
 		{FromS: s.Step2.StartS, ToS: s.Step2.StartS + s.Step2.DurationS},
 		{FromS: s.Step3StartS},
@@ -42,20 +43,29 @@ func (e *Experiment) Add(r *sim.Row) {
 	}
 }
 
+func (e *Experiment) caption(subject string) string {
+	text := fmt.Sprintf("%s, on seed %d.", subject, e.seed)
+	if e.guessed[sim.Rt] && e.guessed[sim.Tau] {
+		text += " The first guesses of Rt and τ are their true values, as in the paper."
+	}
+	return text
+}
+
 func titled(title string, p chart.Panel) chart.Panel {
 	p.Title = title
 	return p
 }
 
-// sequentialPanels are those that Figs. 4 and 5 share.
-func (e *Experiment) sequentialPanels() []chart.Panel {
+// sequentialPanels are those that Figs. 4 and 5 share. The paper's two temperatures differ only in
+// their capacity, so a plan does not know which it stands for.
+func (e *Experiment) sequentialPanels(temperature string) []chart.Panel {
 	one, two, three := timeline{Recorder: &e.steps[0]}, timeline{Recorder: &e.steps[1]}, timeline{Recorder: &e.steps[2]}
 	second := "Step 2"
 	if e.guessed[sim.Rt] && e.guessed[sim.Tau] {
-		second += ", from the truth"
+		second += ", true first guesses"
 	}
 	return []chart.Panel{
-		titled(fmt.Sprintf("Step 1, %g °C", e.ambientC), one.tracked(sim.Rs)), titled(second, two.ratios(sim.Rt, sim.Tau)), titled("Step 3", e.fromGuess(three)),
+		titled("Step 1, "+temperature, one.tracked(sim.Rs)), titled(second, two.ratios(sim.Rt, sim.Tau)), titled("Step 3", e.fromGuess(three)),
 		titled("Step 3", three.tracked(sim.Capacity)), titled("Step 3", three.voltage()),
 	}
 }
@@ -164,9 +174,9 @@ func Paper(paper *study.Paper, experiments [3]*Experiment, ocv plant.Formula) []
 	figures := []Figure{contestFigure(paper), ocvFigure(ocv)}
 	for _, f := range []Figure{
 		newFigure("fig2", "Fig. 2: the parts of the filtered voltage under a 1 A tone, with Tc = 80 s, from when the initial term is down to the tone's size.", components...).grid(1),
-		newFigure("fig4", "Fig. 4: the sequential algorithm at 20 °C, on one seed.", slices.Insert(first.sequentialPanels(), 0, current)...).grid(2),
-		newFigure("fig5", "Fig. 5: the sequential algorithm at 40 °C, on one seed.", experiments[1].sequentialPanels()...).grid(2),
-		newFigure("fig6", "Fig. 6: the concurrent filter on three tones, on one seed.", experiments[2].concurrentPanels()...).grid(2),
+		newFigure("fig4", first.caption("Fig. 4: the sequential algorithm at 20 °C"), slices.Insert(first.sequentialPanels("20 °C"), 0, current)...).grid(2),
+		newFigure("fig5", experiments[1].caption("Fig. 5: the sequential algorithm at 40 °C"), experiments[1].sequentialPanels("40 °C")...).grid(2),
+		newFigure("fig6", experiments[2].caption("Fig. 6: the concurrent filter on three tones"), experiments[2].concurrentPanels()...).grid(2),
 	} {
 		figures = append(figures, f)
 		for k, panel := range f.sheet.Panels {

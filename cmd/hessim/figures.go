@@ -7,14 +7,16 @@ import (
 
 	"github.com/hessim/hessim/plant"
 	"github.com/hessim/hessim/plots"
+	"github.com/hessim/hessim/scenarios"
 	"github.com/hessim/hessim/scenarios/sim"
 	"github.com/hessim/hessim/scenarios/study"
 )
 
 func newFiguresCommand() *cobra.Command {
 	var (
-		results resultFlags
-		effort  effortFlags
+		results   resultFlags
+		effort    effortFlags
+		drawnSeed int
 	)
 	cmd := &cobra.Command{
 		Use:   "figures",
@@ -41,7 +43,7 @@ func newFiguresCommand() *cobra.Command {
 			var ocv plant.Formula
 			var resolved string
 			for k, name := range []string{study.Experiment1, study.Experiment2, study.Experiment3} {
-				s, plan, err := new(scenarioFlags).load([]string{name})
+				s, plan, err := drawnExperiment(cmd, name, drawnSeed, min(effort.seeds, typicalAmong))
 				if err != nil {
 					return err
 				}
@@ -51,6 +53,10 @@ func newFiguresCommand() *cobra.Command {
 					return err
 				}
 			}
+			notes := []string{study.Caveat}
+			if !cmd.Flags().Changed("draw-seed") {
+				notes = append(notes, fmt.Sprintf("Each of Figs. 4 to 6 shows a typical seed: of the first %d, the one whose errors are nearest to their RMS.", min(effort.seeds, typicalAmong)))
+			}
 			claims, contest := claimsTable(paper), contestTable(paper)
 			if err := folder.WriteBytes("claims.md", []byte(study.Caveat+"\n\n"+claims.markdown()+"\n"+contest.markdown())); err != nil {
 				return err
@@ -59,15 +65,30 @@ func newFiguresCommand() *cobra.Command {
 				summary: paper, text: describeClaims(paper) + "\n" + errorCaption + "\n" + contest.String(),
 				figures: func() []plots.Figure { return plots.Paper(paper, experiments, ocv) },
 				report: &plots.Report{
-					Title: "Song et al., reproduced in simulation", Finding: claimsFinding(paper), Notes: []string{study.Caveat},
+					Title: "Song et al., reproduced in simulation", Finding: claimsFinding(paper), Notes: notes,
 					Tables: []plots.Grid{claims.headed(""), contest.headed(errorCaption)}, Scenario: resolved,
 				},
 			})
 		},
 	}
 	effort.register(cmd, 200, "test each claim over `N` seeds")
+	cmd.Flags().IntVar(&drawnSeed, "draw-seed", 0, "draw Figs. 4 to 6 from this `SEED` (default a typical one for each)")
 	results.register(cmd, resultsRoot+"/paper")
 	return cmd
+}
+
+const typicalAmong = 30
+
+// drawnExperiment is one of the paper's scenarios at the seed that was asked for, or else at a typical one.
+func drawnExperiment(cmd *cobra.Command, name string, seed, among int) (*scenarios.Scenario, *scenarios.Plan, error) {
+	s, err := scenarios.Load(name)
+	if err == nil && !cmd.Flags().Changed("draw-seed") {
+		seed, err = study.TypicalSeed(cmd.Context(), s, among)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return (&scenarioFlags{overrides: []string{fmt.Sprint("seed=", seed)}}).load([]string{name})
 }
 
 func describeClaims(paper *study.Paper) string {

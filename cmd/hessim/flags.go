@@ -44,6 +44,7 @@ type resultFlags struct {
 	formats []string
 	style   plots.Style
 	window  string
+	labels  []string
 }
 
 func (f *resultFlags) register(cmd *cobra.Command, defaultDir string) {
@@ -57,6 +58,7 @@ func (f *resultFlags) register(cmd *cobra.Command, defaultDir string) {
 	flags.Float64Var(&f.style.FontPt, "font-pt", 8, "font size, in `POINTS`")
 	flags.IntVar(&f.style.DPI, "dpi", 300, "draw PNG at `N` dots per inch")
 	flags.BoolVar(&f.style.Greyscale, "greyscale", false, "use greys and dashes in place of colours")
+	flags.StringArrayVar(&f.labels, "label", nil, "change a title, an axis label or a name in a legend, as `OLD=NEW`; repeat it for several")
 	flags.SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
 		return pflag.NormalizedName(strings.Replace(name, "grayscale", "greyscale", 1))
 	})
@@ -73,6 +75,11 @@ func (f *resultFlags) check() error {
 		f.formats[k] = strings.ToLower(strings.TrimSpace(name))
 		if !slices.Contains(plots.Formats(), plots.Format(f.formats[k])) {
 			return badInputf("--format %q is not a figure format; expected any of %v", name, plots.Formats())
+		}
+	}
+	for _, label := range f.labels {
+		if old, _, ok := strings.Cut(label, "="); !ok || old == "" {
+			return badInputf("--label is %.80q; expected OLD=NEW, such as 'Time (s)=Zeit (s)'", label)
 		}
 	}
 	slices.Sort(f.formats)

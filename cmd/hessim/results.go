@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
 	"path/filepath"
 	"runtime"
@@ -53,6 +54,7 @@ func (f *resultFlags) publish(cmd *cobra.Command, folder *output.Folder, o outco
 		if figures = o.figures(); len(figures) == 0 && f.window != "" {
 			o.warnings = append(slices.Clone(o.warnings), "no step falls inside --window, so there are no figures")
 		}
+		o.warnings = slices.Concat(o.warnings, f.relabel(figures))
 	}
 	if len(o.notes) > 0 {
 		o.text += "\n" + strings.Join(o.notes, "\n") + "\n"
@@ -76,6 +78,22 @@ func (f *resultFlags) publish(cmd *cobra.Command, folder *output.Folder, o outco
 	}
 	o.text += "\n"
 	return f.tell(cmd, o)
+}
+
+// relabel applies --label, and warns of any that changed nothing. The old text may itself hold an equals sign.
+func (f *resultFlags) relabel(figures []plots.Figure) (warnings []string) {
+	for _, label := range f.labels {
+		found := false
+		for at := 1; at < len(label) && !found; at++ {
+			for k := 0; label[at] == '=' && k < len(figures); k++ {
+				found = figures[k].Relabel(label[:at], label[at+1:]) || found
+			}
+		}
+		if !found {
+			warnings = append(warnings, fmt.Sprintf("--label %.80q changed nothing; expected the whole of a title, an axis label or a name in a legend before the =", label))
+		}
+	}
+	return warnings
 }
 
 // tell prints the outcome, as text or as JSON.

@@ -62,7 +62,7 @@ func (s asinhScale) Normalize(lo, hi, x float64) float64 {
 func (s asinhScale) ticks(lo, hi float64, room int) []plot.Tick {
 	ticks := []plot.Tick{{Value: 0, Label: "0"}}
 	for _, end := range []float64{lo, hi} {
-		last := 0.0
+		last, before := 0.0, len(ticks)
 		add := func(size float64) {
 			if v := math.Copysign(size, end); math.Abs(s.Normalize(lo, hi, v)-s.Normalize(lo, hi, last))*float64(room) > 0.5 {
 				ticks, last = append(ticks, plot.Tick{Value: v, Label: ShortNumber(v)}), v
@@ -74,6 +74,15 @@ func (s asinhScale) ticks(lo, hi float64, room int) []plot.Tick {
 			add(size)
 		}
 		add(round)
+		if len(ticks) == before+1 && round > 5*float64(s) { // zero and an end alone would read as a straight scale
+			middle := float64(s) * math.Sinh(math.Asinh(round/float64(s))/2)
+			decade := math.Pow(10, math.Floor(math.Log10(middle)))
+			ticks = ticks[:before]
+			for _, size := range []float64{decade * math.Round(middle/decade), round} {
+				v := math.Copysign(size, end)
+				ticks = append(ticks, plot.Tick{Value: v, Label: ShortNumber(v)})
+			}
+		}
 	}
 	return ticks
 }

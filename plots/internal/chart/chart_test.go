@@ -147,3 +147,11 @@ func TestThinKeepsTheShape(t *testing.T) {
 		}
 	}
 }
+
+func TestABentScaleShowsItsBendInLittleRoom(t *testing.T) {
+	for room := 2; room < 10; room++ {
+		if ticks := asinhScale(1).ticks(-45, 45, room); len(ticks) < 5 {
+			t.Errorf("with room for %d: %v", room, ticks)
+		}
+	}
+}

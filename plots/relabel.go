@@ -1,0 +1,33 @@
+package plots
+
+import (
+	"regexp"
+	"slices"
+)
+
+// panelLetter is what [Figure.grid] puts before a title.
+var panelLetter = regexp.MustCompile(`^\([a-z]\) `)
+
+// Relabel puts new words in the place of each title, axis label or name in a legend that reads exactly as old does.
+// A panel keeps its letter. It reports whether the figure had such a text.
+func (f *Figure) Relabel(old, words string) (found bool) {
+	replace := func(text *string) {
+		if letter := panelLetter.FindString(*text); *text == old {
+			*text, found = words, true
+		} else if *text == letter+old {
+			*text, found = letter+words, true
+		}
+	}
+	f.sheet.Panels = slices.Clone(f.sheet.Panels)
+	for k := range f.sheet.Panels {
+		p := &f.sheet.Panels[k]
+		p.Series = slices.Clone(p.Series)
+		for _, text := range []*string{&p.Title, &p.X.Label, &p.Y.Label} {
+			replace(text)
+		}
+		for n := range p.Series {
+			replace(&p.Series[n].Label)
+		}
+	}
+	return found
+}
