@@ -67,7 +67,8 @@ func (t *Table) spreadMinutes() {
 		return
 	}
 	var minutes [][]float64
-	for first, end := 0, 0; first < t.Rows(); first = end {
+	var end int
+	for first := 0; first < t.Rows(); first = end {
 		end, _ = slices.BinarySearch(t.TimeS, t.TimeS[first]+1)
 		minutes = append(minutes, t.TimeS[first:end])
 	}

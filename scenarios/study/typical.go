@@ -42,7 +42,8 @@ func nearestToRMS(sizes [][]float64) int {
 	for _, row := range sizes {
 		rms := floats.Norm(row, 2) / math.Sqrt(float64(len(row)))
 		for k := 0; k < len(row) && rms > 0; k++ {
-			distances[k] += math.Pow(row[k]/rms-1, 2)
+			off := row[k]/rms - 1
+			distances[k] += off * off
 		}
 	}
 	return floats.MinIdx(distances)
