@@ -113,15 +113,12 @@ func (t *Table) settleSeries(o *Options) error {
 	if t.reviewTimes(); t.Logged().DurationS() <= 0 {
 		return errors.New("every interval is a gap; expected a max-gap above the time between rows")
 	}
-	if t.Kind != LogKind {
-		return t.settleBetween(o.Between)
-	}
-	t.checkSign(o.Sign)
-	if !isLog {
-		t.forgetCells()
-		if t.Kind, t.VoltageV, t.MeanCurrentA, t.TemperatureC, t.SoC = CycleKind, nil, nil, nil, nil; t.PowerW != nil {
-			t.CurrentA = nil
+	if t.Kind == LogKind {
+		if t.checkSign(o.Sign); !isLog {
+			t.keepOnlyLoad()
 		}
+	}
+	if !isLog {
 		return t.settleBetween(o.Between)
 	}
 	if o.TemperatureC != nil {
@@ -132,6 +129,14 @@ func (t *Table) settleSeries(o *Options) error {
 		t.TemperatureC = slices.Repeat([]float64{*o.TemperatureC}, t.Rows())
 	}
 	return nil
+}
+
+// keepOnlyLoad makes a load of a log.
+func (t *Table) keepOnlyLoad() {
+	t.forgetCells()
+	if t.Kind, t.VoltageV, t.MeanCurrentA, t.TemperatureC, t.SoC = CycleKind, nil, nil, nil, nil; t.PowerW != nil {
+		t.CurrentA = nil
+	}
 }
 
 // mend cuts the spoilt rows out of a log, and bridges what gaps it can.

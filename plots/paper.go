@@ -43,9 +43,12 @@ func (e *Experiment) Add(r *sim.Row) {
 	}
 }
 
+// pairGuessed reports whether the first guesses of Rt and τ are their true values.
+func (e *Experiment) pairGuessed() bool { return e.guessed[sim.Rt] && e.guessed[sim.Tau] }
+
 func (e *Experiment) caption(subject string) string {
 	text := fmt.Sprintf("%s, on seed %d.", subject, e.seed)
-	if e.guessed[sim.Rt] && e.guessed[sim.Tau] {
+	if e.pairGuessed() {
 		text += " The first guesses of Rt and τ are their true values, as in the paper."
 	}
 	return text
@@ -61,7 +64,7 @@ func titled(title string, p chart.Panel) chart.Panel {
 func (e *Experiment) sequentialPanels(temperature string) []chart.Panel {
 	one, two, three := timeline{Recorder: &e.steps[0]}, timeline{Recorder: &e.steps[1]}, timeline{Recorder: &e.steps[2]}
 	second := "Step 2"
-	if e.guessed[sim.Rt] && e.guessed[sim.Tau] {
+	if e.pairGuessed() {
 		second += ", true first guesses"
 	}
 	return []chart.Panel{

@@ -43,7 +43,7 @@ func newFiguresCommand() *cobra.Command {
 			var ocv plant.Formula
 			var resolved string
 			for k, name := range []string{study.Experiment1, study.Experiment2, study.Experiment3} {
-				s, plan, err := drawnExperiment(cmd, name, drawnSeed, min(effort.seeds, typicalAmong))
+				s, plan, err := drawnExperiment(cmd, name, drawnSeed, &effort)
 				if err != nil {
 					return err
 				}
@@ -80,13 +80,15 @@ func newFiguresCommand() *cobra.Command {
 const typicalAmong = 30
 
 // drawnExperiment is one of the paper's scenarios at the seed that was asked for, or else at a typical one.
-func drawnExperiment(cmd *cobra.Command, name string, seed, among int) (*scenarios.Scenario, *scenarios.Plan, error) {
-	s, err := scenarios.Load(name)
-	if err == nil && !cmd.Flags().Changed("draw-seed") {
-		seed, err = study.TypicalSeed(cmd.Context(), s, among)
-	}
-	if err != nil {
-		return nil, nil, err
+func drawnExperiment(cmd *cobra.Command, name string, seed int, effort *effortFlags) (*scenarios.Scenario, *scenarios.Plan, error) {
+	if !cmd.Flags().Changed("draw-seed") {
+		_, plan, err := new(scenarioFlags).load([]string{name})
+		if err != nil {
+			return nil, nil, err
+		}
+		if seed, err = study.TypicalSeed(cmd.Context(), plan, min(effort.seeds, typicalAmong), study.Effort{Workers: effort.workers}); err != nil {
+			return nil, nil, err
+		}
 	}
 	return (&scenarioFlags{overrides: []string{fmt.Sprint("seed=", seed)}}).load([]string{name})
 }

@@ -79,8 +79,9 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	notes := s.Flattery().Notes()
-	summary.Warnings = append(summary.Warnings, flatteryWarning(s.Flattery(), c.programs.words())...)
+	flattery := s.Flattery()
+	notes := flattery.Notes()
+	summary.Warnings = append(summary.Warnings, flatteryWarning(flattery, c.programs.words())...)
 	strategy := named(plan.EMS.Strategy, c.programs.Strategy)
 	if plan.Passive() {
 		strategy = "passive"

@@ -56,11 +56,20 @@ func (e Effort) each(ctx context.Context, n int, do func(ctx context.Context, k 
 
 // MonteCarlo runs a plan on consecutive seeds, from its own, and sums them up.
 func MonteCarlo(ctx context.Context, p *scenarios.Plan, seeds int, e Effort) (*Statistics, error) {
-	return watchSeeds(ctx, p, seeds, e, func(int) func(*sim.Row) { return nil })
+	return watchSeeds(ctx, p, seeds, e, unwatched)
 }
 
 // watchSeeds is MonteCarlo with an observer for the rows of the kth run.
 func watchSeeds(ctx context.Context, p *scenarios.Plan, seeds int, e Effort, watch func(k int) func(*sim.Row)) (*Statistics, error) {
+	runs, err := runSeeds(ctx, p, seeds, e, watch)
+	if err != nil {
+		return nil, err
+	}
+	return sumUp(runs), nil
+}
+
+// runSeeds returns the runs in the order of their seeds.
+func runSeeds(ctx context.Context, p *scenarios.Plan, seeds int, e Effort, watch func(k int) func(*sim.Row)) ([]*sim.Summary, error) {
 	baseline, err := sim.NewBaseline(ctx, p, sim.Options{})
 	if err != nil {
 		return nil, err
@@ -72,11 +81,10 @@ func watchSeeds(ctx context.Context, p *scenarios.Plan, seeds int, e Effort, wat
 		runs[k], err = sim.Run(ctx, &seeded, sim.Options{Baseline: baseline, OnRow: watch(k)})
 		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	return sumUp(runs), nil
+	return runs, err
 }
+
+func unwatched(int) func(*sim.Row) { return nil }
 
 func sumUp(runs []*sim.Summary) *Statistics {
 	var sum accumulator

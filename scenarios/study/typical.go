@@ -10,30 +10,24 @@ import (
 	"github.com/hessim/hessim/scenarios/sim"
 )
 
-// TypicalSeed returns the one of a scenario's first seeds whose errors are nearest to their RMS over those
+// TypicalSeed returns the one of a plan's first seeds whose errors are nearest to their RMS over those
 // seeds. A figure of it is then neither lucky nor unlucky.
-func TypicalSeed(ctx context.Context, s *scenarios.Scenario, seeds int) (int, error) {
+func TypicalSeed(ctx context.Context, p *scenarios.Plan, seeds int, e Effort) (int, error) {
+	runs, err := runSeeds(ctx, p, seeds, e, unwatched)
+	if err != nil {
+		return 0, err
+	}
 	var sizesPct [sim.NumParameters][]float64
-	for n := range seeds {
-		one := s.Clone()
-		one.Seed += n
-		p, err := one.Prepare()
-		if err != nil {
-			return 0, err
-		}
-		run, err := sim.Run(ctx, p, sim.Options{Baseline: new(sim.Baseline)})
-		if err != nil {
-			return 0, err
-		}
+	for _, run := range runs {
 		for parameter := range sim.NumParameters {
 			sizePct := 100.0 // of one that is not identified
-			if e := run.Estimates.Parameter(parameter).ErrorPct; e != nil {
-				sizePct = math.Abs(*e)
+			if pct := run.Estimates.Parameter(parameter).ErrorPct; pct != nil {
+				sizePct = math.Abs(*pct)
 			}
 			sizesPct[parameter] = append(sizesPct[parameter], sizePct)
 		}
 	}
-	return s.Seed + nearestToRMS(sizesPct[:]), nil
+	return p.Seed + nearestToRMS(sizesPct[:]), nil
 }
 
 // nearestToRMS takes a row of sizes for each quantity, and returns a column.

@@ -65,7 +65,7 @@ func (e *export) constants() *source {
 	defineTuning(s)
 	s.section("The sizes of the tables.")
 	table, shift := e.tableAxes(), e.shiftAxes()
-	s.defineCount("OCV_SEGMENTS", e.ocvSegments())
+	s.defineCount("OCV_SEGMENTS", e.ocvSegments)
 	s.defineCount("TABLE_SOCS", len(table.socs))
 	s.defineCount("TABLE_TEMPERATURES", len(table.temperaturesC))
 	s.defineCount("SHIFT_SOCS", len(shift.socs))

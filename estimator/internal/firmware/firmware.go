@@ -49,6 +49,8 @@ type export struct {
 	c *problem.Config
 	// first is the filter before any sample.
 	first *joint.Filter
+	// ocvSegments is the number of cubics in the OCV's table.
+	ocvSegments int
 }
 
 // Export returns the files, and the bytes of RAM that one state takes.
@@ -61,7 +63,7 @@ func Export(c *problem.Config, b Board) (files []File, stateBytes int, err error
 	case c.Memory != nil:
 		return nil, 0, errors.New("the C cannot start from what earlier logs showed; give that as first guesses")
 	}
-	e := &export{Board: b, c: c, first: new(joint.Filter)}
+	e := &export{Board: b, c: c, first: new(joint.Filter), ocvSegments: fewestSegments(c.Cell.OCV)}
 	e.Name = plain(b.Name)
 	e.first.Start(c)
 	entries, _ := fs.ReadDir(library, "c") // embedded, so always there

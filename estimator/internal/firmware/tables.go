@@ -44,10 +44,9 @@ func (a axes) read(cell plant.Cell, value func(*plant.Model) float64) (values []
 	return values
 }
 
-// ocvSegments is the fewest cubics that follow the OCV to well under the sensors' noise. The last choice is the curve's own grid.
-func (e *export) ocvSegments() int {
+// fewestSegments is the fewest cubics that follow the OCV to well under the sensors' noise. The last choice is the curve's own grid.
+func fewestSegments(ocv *plant.OCV) int {
 	const closeV, finest = 2e-5, 1000
-	ocv := e.c.Cell.OCV
 	for _, segments := range []int{25, 50, 100, 200, 400} {
 		worstV, width := 0.0, 1/float64(segments)
 		for k := range 4 * finest {
@@ -80,7 +79,7 @@ func (e *export) middleV() float64 {
 }
 
 func (e *export) addOCV(s *source) {
-	cell, segments := e.c.Cell, e.ocvSegments()
+	cell, segments := e.c.Cell, e.ocvSegments
 	var voltagesV, stepsV []float64
 	for k := range segments + 1 {
 		v, slopeV := cell.OCV.At(float64(k) / float64(segments))
